@@ -1,0 +1,1 @@
+"""From labels, cells and files to checked arrays of items."""

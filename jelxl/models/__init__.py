@@ -1,0 +1,1 @@
+"""The six models, each on arrays of items, and the search that they share."""

@@ -1,0 +1,174 @@
+"""One-dimensional searches on arrays: a global maximum, and the root of a rising function.
+
+Both work in the logarithm of a positive variable, so the unit of money or time is immaterial.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from jelxl.inputs.items import Array, Items
+
+# Takes the items and points with one column per item; gives a value for each point.
+Objective = Callable[[Items, Array], Array]
+
+# The scan steps out from the guess by so many natural scales, or, where a bound is near, by
+# these parts of the way to it. Costs push the best price up, so that side has more points.
+_STEPS_DOWN = np.array([[2.0], [0.6], [0.15]])
+_PARTS_DOWN = np.array([[0.85], [0.6], [0.3]])
+_STEPS_UP = np.array([[0.1], [0.3], [0.75], [1.8], [5.0]])
+_PARTS_UP = np.array([[0.12], [0.28], [0.5], [0.72], [0.9]])
+_PROBE = 1e-7  # a point this far inside each bound shows whether the bound is a maximum
+_STENCIL = np.array([[-1.0], [0.0], [1.0]])
+_STENCIL_WIDTH = 1e-4
+_NARROWEST = 1e-13
+_MOST_STEPS = 120
+
+
+def between(values: Array, low: Array | float, high: Array | float) -> Array:
+    """Clip, with `low` winning over `high` and standing in for NaN."""
+    clipped: Array = np.fmax(np.minimum(values, high), low)
+    return clipped
+
+
+def maximise(
+    objective: Objective, items: Items, low: Array, high: Array, guess: Array, scale: Array
+) -> Array:
+    """The point of [low, high] where each item's objective is greatest.
+
+    The whole range is scanned, and every peak of the scan is climbed, not just the highest.
+    `scale` is the relative change over which the objective changes its shape.
+    """
+    free = high > low * (1 + _NARROWEST)
+    if not free.all():
+        best, rows = low.copy(), free.nonzero()[0]
+        if len(rows):
+            ranges = (column[rows] for column in (low, high, guess, scale))
+            best[rows] = maximise(objective, items.take(rows), *ranges)
+        return best
+
+    logs = _scan_points(np.log(low), np.log(high), np.log(guess), scale)
+    points = np.exp(logs)
+    points[0], points[-1] = low, high
+    values = np.fmax(objective(items, points), -np.inf)
+    best, best_value = np.where(values[-1] > values[0], high, low), np.maximum(values[0], values[-1])
+
+    inner = values[1:-1]
+    peaks = (inner > values[:-2]) & (inner >= values[2:])
+    # A probe that beats its bound by rounding alone is no peak.
+    for probe, bound in ((0, values[0]), (-1, values[-1])):
+        peaks[probe] &= inner[probe] - bound > 2e-15 * np.abs(inner[probe])
+    rows, position = peaks.T.nonzero()
+    if len(rows):
+        around = position + np.arange(3)[:, None], rows
+        tops, top_values = _climb(objective, items.take(rows), logs[around], values[around], scale[rows])
+        np.maximum.at(best_value, rows, top_values)
+        wins = top_values == best_value[rows]
+        best[rows[wins]] = np.exp(tops[wins])
+    return between(best, low, high)
+
+
+def _scan_points(low: Array, high: Array, guess: Array, scale: Array) -> Array:
+    reach = np.minimum(high - low, scale)
+    centre = between(guess, low + 0.05 * reach, high - 0.05 * reach)
+    probe = np.minimum(_PROBE * scale, 1e-3 * reach)
+    return np.vstack(
+        (
+            low,
+            low + probe,
+            centre - np.minimum(_STEPS_DOWN * scale, _PARTS_DOWN * (centre - low)),
+            centre,
+            centre + np.minimum(_STEPS_UP * scale, _PARTS_UP * (high - centre)),
+            high - probe,
+            high,
+        )
+    )
+
+
+def _climb(
+    objective: Objective, items: Items, points: Array, values: Array, scale: Array
+) -> tuple[Array, Array]:
+    """Newton steps on differences, kept inside the bracket that three points give.
+
+    A peak counts as smooth, and done, when two stencils agree on its curvature. At a kink or
+    an edge they never do, and the bracket is halved until nothing is left of it.
+    """
+    left, best, right = points
+    best_value = values[1]
+    rise, fall = (values[1] - values[0]) / (best - left), (values[1] - values[2]) / (right - best)
+    vertex = (left + best + (right - left) * rise / (rise + fall)) / 2
+    here = np.where((vertex > left) & (vertex < right), vertex, best)
+    width, moved, last_curvature = _STENCIL_WIDTH * scale, right - left, items.full(np.nan)
+    tops, top_values, rows = best.copy(), best_value.copy(), np.arange(items.size)
+
+    for _ in range(_MOST_STEPS):
+        h = np.minimum(width, np.minimum(here - left, right - here))
+        before, value, after = np.fmax(objective(items, np.exp(here + _STENCIL * h)), -np.inf)
+        slope = (after - before) / (2 * h)
+        curvature = ((after - value) + (before - value)) / (h * h)
+        step = -slope / curvature
+
+        worse = value < best_value - 1e-12 * np.abs(best_value)
+        centred = (value >= before) & (value >= after) & ~worse
+        go_right = np.where(worse, best > here, after > before)
+        left = np.where(centred, here - h, np.where(go_right, here, left))
+        right = np.where(centred, here + h, np.where(go_right, right, here))
+        smooth = centred & (np.abs(curvature - last_curvature) < -0.05 * curvature)
+        best = np.where(smooth, here + step, np.where(worse, best, here))
+        best_value = np.where(smooth, value + slope * step / 2, np.where(worse, best_value, value))
+
+        target, size = here + step, np.abs(step)
+        trusted = (curvature < 0) & (target > left) & (target < right) & (size < 0.7 * moved)
+        target = np.where(trusted, target, (left + right) / 2)
+        width = np.where(centred | (size < 4 * h), h / 8, width)
+        here, moved, last_curvature = target, np.abs(target - here) + h, curvature
+
+        done = smooth | ~(right - left > _NARROWEST)
+        if done.any():
+            tops[rows], top_values[rows] = best, best_value
+            going = (~done).nonzero()[0]
+            if not len(going):
+                return tops, top_values
+            state = (rows, left, right, here, best, best_value, width, moved, last_curvature)
+            rows, left, right, here, best, best_value, width, moved, last_curvature = (
+                column[going] for column in state
+            )
+            items = items.take(going)
+    tops[rows], top_values[rows] = best, best_value
+    return tops, top_values
+
+
+def rising_root(
+    log_ratio: Callable[..., Array], start: Array, high: Array, power: float, *terms: Array
+) -> Array:
+    """Where `log_ratio(x, *terms)` rises through zero, or `high` if that comes first.
+
+    Secant steps inside a bracket. Near `start` the ratio should grow about as x to `power`.
+    """
+    shape = start.shape
+    top, *flat = (np.broadcast_to(column, shape).ravel() for column in (np.log(high), *terms))
+    here = np.minimum(np.log(start).ravel(), top)
+    roots, rows = here.copy(), np.arange(here.size)
+    left, right = np.full(here.size, -np.inf), np.full(here.size, np.inf)
+    slope, last, last_value = np.full(here.size, power), here, here
+    for count in range(_MOST_STEPS):
+        value = log_ratio(np.exp(here), *flat)
+        below = value < 0
+        left, right = np.where(below, here, left), np.where(below, right, here)
+        if count:
+            slope = (value - last_value) / (here - last)
+        target = here - value / slope
+        astray = ~((target >= left) & (target <= right) & (np.abs(target - here) < 8))
+        if astray.any():
+            target = np.where(astray, between((left + right) / 2, here - 2, here + 2), target)
+        last, last_value, here = here, value, np.minimum(target, top)
+        done = ~(np.abs(here - last) > 1e-9)
+        if done.any():
+            roots[rows] = here
+            going = (~done).nonzero()[0]
+            if not len(going):
+                break
+            rows, here, last, last_value, left, right, top, *flat = (
+                column[going] for column in (rows, here, last, last_value, left, right, top, *flat)
+            )
+    return np.exp(roots).reshape(shape)
