@@ -48,6 +48,7 @@ class Catalogue:
     labels: list[str] = field(default_factory=list)  # inputs and carried columns, in order
     notices: list[str] = field(default_factory=list)  # about the table as a whole
     row_place: Place = nowhere
+    blank_rows: set[int] = field(default_factory=set)  # gaps in a range, kept to stay in line
 
     def take(self, rows: Array | Sequence[int]) -> "Catalogue":
         index = np.asarray(rows, dtype=int)
@@ -68,6 +69,7 @@ class Catalogue:
             notes=moved(self.notes),
             carried={name: [cells[i] for i in index] for name, cells in self.carried.items()},
             row_place=shifted(self.row_place),
+            blank_rows=set(),
         )
 
     def repeat(self, count: int) -> "Catalogue":
@@ -116,6 +118,7 @@ class Catalogue:
             list(dict.fromkeys(first.labels + second.labels)),
             first.notices + second.notices,
             table.row_place,
+            table.blank_rows,
         )
 
     def names(self) -> list[str]:

@@ -34,7 +34,9 @@ NEVER_CALCULATED = Unreadable(
 def is_blank(cell: object) -> bool:
     if isinstance(cell, str):
         return not cell.strip(" \t\r\n\xa0\u200b\u202f\ufeff")
-    return cell is None or (isinstance(cell, float) and cell != cell)
+    if isinstance(cell, float):
+        return cell != cell
+    return cell is None or type(cell).__name__ == "NAType"  # pandas' NA, without importing pandas
 
 
 def column_letters(index: int) -> str:

@@ -1,6 +1,6 @@
 """From a catalogue to groups of sound items, with a message for every item that is not."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ class Checked:
     groups: list[Group]
     errors: dict[int, list[str]]
     notes: list[tuple[Array, str]]
+    needs_name: Array  # the inferred model would drop an input
 
 
 def out_of_range(field: Field, values: Array) -> Array:
@@ -47,7 +48,7 @@ def out_of_range(field: Field, values: Array) -> Array:
     return bad | (np.floor(values) < values) if allowed.whole else bad
 
 
-def range_faults(catalogue: Catalogue, fields: dict[str, Field]) -> Iterator[tuple[int, str]]:
+def range_faults(catalogue: Catalogue, fields: Mapping[str, Field]) -> Iterator[tuple[int, str]]:
     """Every cell that could not be read or lies outside its range."""
     for by_row in catalogue.faults.values():
         yield from by_row.items()
@@ -72,6 +73,7 @@ class _Checker:
         self._readable = ~self._never
         self._readable[list(self.errors)] = False
         self.model = self._models()
+        self.needs_name = self._never
 
     def value(self, name: str) -> Array:
         return self.catalogue.values.get(name, self._absent)
@@ -118,6 +120,7 @@ class _Checker:
                 continue
             unused = self.given(name) & (values != 0) & ~self.among(field.models)
             self.notes.append((unused & named, f"This model does not use {name}."))
+            self.needs_name = self.needs_name | (unused & ~named)
             self.refuse(
                 unused & ~named,
                 name,
@@ -231,4 +234,5 @@ def check(catalogue: Catalogue) -> Checked:
     checker.check_prices()
     checker.check_unused()
     checker.note_high_rates()
-    return Checked(checker.model, list(checker.groups()), checker.errors, checker.notes)
+    groups = list(checker.groups())
+    return Checked(checker.model, groups, checker.errors, checker.notes, checker.needs_name)

@@ -16,6 +16,15 @@ WITH_SHIPMENTS = (*JOINT_STEADY, "joint_forward_buy")
 WITH_CREDIT = ("retail", "trade_credit")
 WITH_SPOILAGE = ("retail", "forward_buy", "joint_perishable")
 
+QUESTIONS = {
+    "retail": "What price and order size earn me most, on my own?",
+    "joint": "What if my supplier and I decide together, and how do we split the gain?",
+    "trade_credit": "What do my supplier and I decide together when large orders are paid later?",
+    "forward_buy": "My supplier announced a price rise. How much do I buy now, and what do I charge?",
+    "joint_forward_buy": "How do I meet a price rise with a supplier who ships a lot in parts?",
+    "joint_perishable": "How do my supplier and I meet a price rise for goods that spoil?",
+}
+
 CURVES = ("linear", "isoelastic", "quadratic", "exponential")
 
 
@@ -60,6 +69,7 @@ class Field(NamedTuple):
     default: str = "0"  # the same, in words
     choices: tuple[str, ...] = ()  # stored as the position in this list
     trade_names: tuple[str, ...] = ()
+    takes_flags: bool = False  # yes and no stand for 1 and 0
 
     @property
     def required(self) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from jelxl.errors import InputError
-from jelxl.inputs.fields import FIELDS, Field
+from jelxl.inputs.fields import FIELDS, POLICY_FIELDS, Field
 from jelxl.inputs.outputs import OUTPUTS
 from jelxl.inputs.units import CURRENCY, EXAMPLES, read_unit
 
@@ -126,3 +126,4 @@ class Vocabulary:
 
 
 INPUTS = Vocabulary(FIELDS)
+POLICY = Vocabulary(POLICY_FIELDS)

@@ -34,7 +34,7 @@ _DIGITS = {
 _PLAIN_TEXT = re.compile(r"[0-9.eE+\-\n]*")
 _THREE_DECIMALS = re.compile(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$", re.MULTILINE)
 _LOOKALIKES = str.maketrans("\xa0\u202f\u2009−–’", "   --'", "\u200b\ufeff")
-_YES_NO = {"true": "yes", "y": "yes", "1": "yes", "false": "no", "n": "no", "0": "no"}
+_YES_NO = dict.fromkeys(("yes", "true", "y", "1"), "yes") | dict.fromkeys(("no", "false", "n", "0"), "no")
 _MONEY = (Unit.PRICE, Unit.MONEY, Unit.STOCK_COST)
 
 
@@ -124,6 +124,8 @@ def read_column(cells: Cells, label: Label, marks: DecimalMarks) -> Reading:
             return math.nan
         if label.field.choices:
             return _read_choice(cell, label)
+        if label.field.takes_flags and (flag := _YES_NO.get(str(cell).strip().casefold())):
+            return float(flag == "yes")
         return _read_number(cell, label, lambda separator: marks.choose(cells, separator))
 
     values, faults, doubtful = [], {}, []

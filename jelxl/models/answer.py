@@ -36,6 +36,7 @@ class Answer:
         self.status = np.full(size, OK, dtype=np.int8)
         self.notes: list[tuple[Array, str]] = []
         self.failures: list[tuple[Array, str]] = []
+        self.outside = np.zeros(size, dtype=bool)
 
     @property
     def ok(self) -> Array:
@@ -48,6 +49,11 @@ class Answer:
     def note(self, applies: Array, text: str) -> None:
         if applies.any():
             self.notes.append((applies, text))
+
+    def note_outside(self, applies: Array, text: str) -> None:
+        """Note that an evaluated policy lies outside the range that the search covers."""
+        self.note(applies, text)
+        self.outside |= applies
 
     def fail(self, applies: Array, status: int, reason: str) -> None:
         """Give these items a status, unless an earlier failure explains them."""

@@ -73,6 +73,12 @@ def evaluate(catalogue: Catalogue, policies: Catalogue) -> Results:
     return _run(catalogue, checked, run, None)
 
 
+def try_policies(catalogue: Catalogue, **policy: Array | float) -> Results:
+    """`evaluate`, for policies that are already numbers."""
+    columns = {name: np.broadcast_to(value, catalogue.size) for name, value in policy.items()}
+    return evaluate(catalogue, Catalogue(catalogue.size, values=columns))
+
+
 def prepared(item: Catalogue) -> tuple[str, Items]:
     """The model and checked inputs of one sound item."""
     (group,) = check(item).groups
@@ -94,7 +100,8 @@ def _run(
 ) -> Results:
     size, done = catalogue.size, 0
     numbers = {name: np.full(size, np.nan) for name in ("price", "order_quantity")}
-    results = Results(checked.model, np.full(size, OK, np.int8), np.full(size, "", object), numbers)
+    status, note = np.full(size, OK, np.int8), np.full(size, "", object)
+    results = Results(checked.model, status, note, numbers, np.zeros(size, dtype=bool))
     input_notes = [(applies, text) for applies, text in checked.notes if applies.any()]
     for model, group_rows, group in checked.groups:
         for start in range(0, group.size, _BLOCK):
@@ -128,7 +135,7 @@ def _store(results: Results, rows: Array, answer: Answer, notes: list[tuple[Arra
         if name not in results.numbers:
             results.numbers[name] = np.full(len(results.status), np.nan)
         results.numbers[name][rows] = column if all_ok else np.where(ok, column, np.nan)
-    results.status[rows] = answer.status
+    results.status[rows], results.outside[rows] = answer.status, answer.outside
     found = [*answer.failures, *notes, *((applies & ok, text) for applies, text in answer.notes)]
     if found:
         results.note[rows] = _join(found, len(rows))

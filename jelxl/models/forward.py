@@ -10,10 +10,14 @@ from jelxl.inputs.outputs import UNBOUNDED, UNPROFITABLE
 from jelxl.models import limits
 from jelxl.models.answer import Answer, Policy, Step
 from jelxl.models.branching import Plan, on_grid
+from jelxl.models.demand import demand_at
 from jelxl.models.steady import Columns, step_of
 
 BEFORE, AFTER, SPECIAL = "Before the rise", "After the rise", "Special order"
 NO_SHORTAGE, SHORTAGE = "No shortage", "With a shortage"
+NO_SPECIAL = "No special order keeps the limits, so do not buy ahead."
+DOES_NOT_PAY = "Buying ahead does not pay."
+AT_LIMIT = "The special order is at special_order_limit."
 # A gain below this part of the order's sales value is rounding.
 _NOISE = 1e-10
 
@@ -70,6 +74,18 @@ def judge_joint(items: Items, plan: Plan, when: str, answer: Answer) -> None:
         "with. Check the costs; the forward_buy model values a buyer's last buy.",
     )
     limits.judge(items, plan, answer)
+    _judge_published(items, plan, answer)
+
+
+def _judge_published(items: Items, plan: Plan, answer: Answer) -> None:
+    if items.has("accounting"):
+        nothing_sells = demand_at(items, plan.price) < 1e-7 * demand_at(items, items.guess)
+        answer.fail(
+            (items.accounting > 0) & items.price_is_free & nothing_sells & (plan.value > 0),
+            UNBOUNDED,
+            "As published, selling nothing counts as a gain here, so the price rises without "
+            "end. Use cash accounting, or give max_price.",
+        )
 
 
 def decide(
@@ -83,6 +99,7 @@ def decide(
         "Stock costs nothing to hold, so a larger special order is always better. "
         "Give holding_rate or holding_cost, special_order_limit or max_cover_days.",
     )
+    _judge_published(items, special, answer)
     noise = _NOISE * special.price * (special.order + items.stock_on_hand)
     gain = np.where(np.abs(special.value) <= noise, 0.0, special.value)
     buy = exists & (gain > 0) & (special.order > 0)
@@ -99,12 +116,12 @@ def decide(
             "special_gain": np.where(exists, gain, np.nan),
         }
     )
-    answer.note(~exists, "No special order keeps the limits, so do not buy ahead.")
-    answer.note(exists & ~buy, "Buying ahead does not pay.")
+    answer.note(~exists, NO_SPECIAL)
+    answer.note(exists & ~buy, DOES_NOT_PAY)
     answer.note(~buy & (order == 0), "Order nothing now: sell the stock on hand first.")
     if items.has("special_order_limit"):
         binds = limits.at_most(special.order, items.special_order_limit, items.pack_size)
-        answer.note(binds, "The special order is at special_order_limit.")
+        answer.note(binds, AT_LIMIT)
     now_days = np.where(buy, stocked_days, answer.columns["before_cycle_days"])
     limits.note_binding(items, price, order, now_days, answer)
     limits.note_max_order(items, items.before_order_quantity, answer, "The regular order")
@@ -152,7 +169,7 @@ def put_evaluation(items: Items, policy: Policy, gain: Array, days: Array, answe
     most = np.maximum(most, items.special_order_limit)
     limits.note_breaks(order > most * (1 + limits.CLOSE), "special_order_limit", answer)
     small = (order > 0) & (order * (1 + limits.CLOSE) < items.least_special)
-    answer.note(small, "This order is smaller than the regular order.")
+    answer.note_outside(small, "This order is smaller than the regular order.")
 
 
 def put_joint_evaluation(
@@ -167,17 +184,17 @@ def put_joint_evaluation(
         }
     )
     waits = wait > limits.CLOSE
-    answer.note(
+    answer.note_outside(
         waits & (items.backorder_cost == 0),
         "Customers must wait, but backorder_cost is blank, so the wait was not charged.",
     )
     too_long = wait > items.max_shortage_days / DAYS_PER_YEAR + limits.CLOSE
     limits.note_breaks(too_long, "max_shortage_days", answer)
-    answer.note(wait < forced - limits.CLOSE, "Production forces a longer wait than this.")
+    answer.note_outside(wait < forced - limits.CLOSE, "Production forces a longer wait than this.")
     unplanned = (wait > forced + limits.CLOSE) & (items.planned_backorders == 0)
     limits.note_breaks(unplanned, "planned_backorders", answer)
     early = stocked < items.least_stocked * (1 - limits.CLOSE)
-    answer.note(early, "The order sells out before the next delivery can be ready.")
+    answer.note_outside(early, "The order sells out before the next delivery can be ready.")
 
 
 def gain_step(case: str, plan: Plan, row: int = 0, stage: str = SPECIAL) -> Step:

@@ -61,7 +61,8 @@ def _free_order(boxes: Items, price: Array, demand: Array) -> Array:
 
 def _plan_at(boxes: Items, price: Array) -> Plan:
     demand, served = demand_at(boxes, price), boxes.before_demand * boxes.wait
-    least = np.maximum(boxes.order_low, served + demand * boxes.least_cover)
+    # The allowance keeps rounding from swallowing a very small remainder.
+    least = np.maximum(boxes.order_low, served * (1 + 1e-14) + demand * boxes.least_cover)
     most = np.minimum(boxes.order_high, served + demand * boxes.most_cover)
 
     def plan_for(order: Array) -> Plan:
@@ -118,7 +119,7 @@ def _prepare(items: Items, answer: Answer) -> tuple[Items, Plan]:
     for when, terms in (("before", now), ("after", later)):
         plan = best_allowed(lot_for_lot.relax, terms)
         forward.judge_joint(terms, plan, when, answer)
-        lot_for_lot.judge(terms, plan, answer)
+        lot_for_lot.note_capacity(terms, plan, answer)
         answer.put(lot_for_lot.describe(terms, plan.price, plan.order), f"{when}_")
 
     items = lot_for_lot.prepare(items, items.supply_price, items.special_production_cost, answer)
@@ -127,7 +128,7 @@ def _prepare(items: Items, answer: Answer) -> tuple[Items, Plan]:
     making, after_making = make(items, items.before_order_quantity), make(items, items.after_order_quantity)
     least_stocked = np.minimum(after_making, before)
     items = items.amend(
-        before_cycle=before,
+        before_cycle=np.maximum(before, making),  # the same but for rounding, at capacity
         regular_length=before + items.accounting * making,
         regular_buyer=items.before_buyer_profit * before,
         regular_vendor=lot(items, making),

@@ -189,19 +189,20 @@ def note_broken(items: Items, price: Array, order: Array, days: Array, answer: A
     for broken, limit in (
         (price * slack < items.min_price, "min_price"),
         (price > items.max_price * slack, "max_price"),
-        ((np.abs(listed - price) > 2 * CLOSE * price) & (items.curve != HELD), "price_step"),
         ((order > 0) & (order * slack < items.min_order), "min_order"),
-        (off_pack, "pack_size"),
         ((order > 0) & (days > items.max_cover_days * slack), "max_cover_days"),
         (demand_at(items, price) > items.production_rate * slack, "production_rate"),
     ):
         note_breaks(broken, limit, answer)
+    off_list = (np.abs(listed - price) > 2 * CLOSE * price) & (items.curve != HELD)
+    answer.note(off_list, "This price is not one that price_step allows.")
+    answer.note(off_pack, "This order is not a multiple of pack_size.")
     if items.curve == HELD:
         moved = np.abs(price - items.current_price) > CLOSE * price
         answer.note(moved, "Without elasticity, demand is taken to be the same at this price.")
     rising = price * slack < CURVES[items.curve].lowest_price(items)
-    answer.note(rising, "The price is below the range in which demand falls.")
+    answer.note_outside(rising, "The price is below the range in which demand falls.")
 
 
 def note_breaks(broken: Array, limit: str, answer: Answer) -> None:
-    answer.note(broken, f"This policy breaks {limit}.")
+    answer.note_outside(broken, f"This policy breaks {limit}.")

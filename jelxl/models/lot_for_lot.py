@@ -4,7 +4,6 @@ import numpy as np
 
 from jelxl.inputs.fields import DAYS_PER_YEAR
 from jelxl.inputs.items import Array, Items
-from jelxl.inputs.outputs import UNBOUNDED
 from jelxl.models import limits, retail
 from jelxl.models.answer import Answer
 from jelxl.models.branching import Plan, over_price
@@ -119,13 +118,7 @@ def prepare(items: Items, supply_price: Array, production_cost: Array, answer: A
     return limits.with_limits(items, production_cost + items.handling_cost, answer)
 
 
-def judge(items: Items, plan: Plan, answer: Answer) -> None:
-    answer.fail(
-        items.price_is_free & (plan.price >= items.price_high * (1 - 1e-6)) & (items.price_step == 0),
-        UNBOUNDED,
-        "As published, the vendor earns even when nothing sells, so the price rises without "
-        "end. Use cash accounting, or give max_price.",
-    )
+def note_capacity(items: Items, plan: Plan, answer: Answer) -> None:
     whole_cycle = lasts(decay(items), plan.order / demand_at(items, plan.price))
     answer.note(
         limits.at_most(make(items, plan.order), whole_cycle),

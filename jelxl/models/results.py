@@ -52,6 +52,7 @@ class Results:
     status: Array  # position in STATUSES
     note: Array
     numbers: dict[str, Array]  # NaN where an item lacks the output
+    outside: Array  # evaluated policies that break a bound
 
     @property
     def ok(self) -> Array:
@@ -79,6 +80,22 @@ class Results:
             return list(self.text(name))
         kind = int if unit is Unit.COUNT else bool if unit is Unit.YES_NO else float
         return [kind(number) if number == number else None for number in self.number(name).tolist()]
+
+    def replacing(self, rows: Array, others: "Results") -> "Results":
+        """A copy in which `rows` have the results in `others`."""
+
+        def merged(mine: Array, theirs: Array) -> Array:
+            column = mine.copy()
+            column[rows] = theirs
+            return column
+
+        return Results(
+            merged(self.model, others.model),
+            merged(self.status, others.status),
+            merged(self.note, others.note),
+            {name: merged(column, others.number(name)) for name, column in self.numbers.items()},
+            merged(self.outside, others.outside),
+        )
 
     def one(self) -> Result:
         """The first item's outputs; an error if it has no answer."""

@@ -113,11 +113,13 @@ def _climb(
         go_right = np.where(worse, best > here, after > before)
         left = np.where(centred, here - h, np.where(go_right, here, left))
         right = np.where(centred, here + h, np.where(go_right, right, here))
-        smooth = centred & (np.abs(curvature - last_curvature) < -0.05 * curvature)
+        size = np.abs(step)
+        agree = np.abs(curvature - last_curvature) < -0.05 * curvature
+        smooth = centred & agree & (size < 0.1 * h)
         best = np.where(smooth, here + step, np.where(worse, best, here))
         best_value = np.where(smooth, value + slope * step / 2, np.where(worse, best_value, value))
 
-        target, size = here + step, np.abs(step)
+        target = here + step
         trusted = (curvature < 0) & (target > left) & (target < right) & (size < 0.7 * moved)
         target = np.where(trusted, target, (left + right) / 2)
         width = np.where(centred | (size < 4 * h), h / 8, width)

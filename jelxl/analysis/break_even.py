@@ -1,0 +1,80 @@
+"""The value of an input at which the decision flips."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jelxl.analysis.sweeps import model_of, pinned
+from jelxl.errors import InputError, NoSolution
+from jelxl.inputs.catalogue import Catalogue
+from jelxl.inputs.fields import FIELDS, FORWARD
+from jelxl.inputs.items import Array
+from jelxl.inputs.outputs import UNPROFITABLE
+from jelxl.models import engine
+
+# Close together near the present value, and out to a million times it.
+_FACTORS = np.concatenate((np.geomspace(1.0, 3.0, 56)[1:], np.geomspace(3.0, 1e6, 48)[1:]))
+_FROM_ZERO = np.geomspace(1e-6, 1e12, 109)
+_DIGITS = 1e-9
+_NO_ANSWER, _LOSS, _PROFIT, _CREDIT, _REGULAR, _AHEAD = range(6)
+
+
+class Flip(NamedTuple):
+    value: float
+    beyond: str  # what holds past that value
+
+
+def _decisions(item: Catalogue, name: str, values: Array) -> Array:
+    results = engine.solve(item.repeat(len(values)).with_values({name: values}))
+    if model_of(item) in FORWARD:
+        decision = np.where(results.number("buy_forward") > 0, _AHEAD, _REGULAR)
+    else:
+        decision = np.where(results.number("uses_credit") > 0, _CREDIT, _PROFIT)
+        decision = np.where(results.number("profit") > 0, decision, _LOSS)
+    return np.where(results.ok | (results.status == UNPROFITABLE), decision, _NO_ANSWER)
+
+
+def _wording(now: int, then: int) -> str:
+    if then in (_REGULAR, _AHEAD):
+        return "buying ahead pays" if then == _AHEAD else "buying ahead does not pay"
+    if _LOSS in (now, then):
+        return "there is no profit" if then == _LOSS else "there is a profit"
+    return "the credit is taken" if then == _CREDIT else "the credit is not taken"
+
+
+def _first_flip(item: Catalogue, name: str, now: int, path: Array) -> Flip | None:
+    """The first flip along a path of values that starts where the decision is `now`."""
+    whole = FIELDS[name].allowed.whole
+    for _ in range(12):
+        path = np.maximum(np.round(path), 1.0) if whole else path
+        decisions = _decisions(item, name, path)
+        changed = (decisions[1:] != now).nonzero()[0]
+        if not len(changed):
+            return None
+        inside, outside, then = path[changed[0]], path[changed[0] + 1], decisions[changed[0] + 1]
+        if abs(outside - inside) <= (1.0 if whole else _DIGITS * abs(outside)):
+            break
+        path = np.linspace(inside, outside, 65)
+    if then == _NO_ANSWER:
+        return None
+    value = outside if whole or inside * outside else 0.0
+    return Flip(float(f"{value:.9g}"), _wording(now, then))
+
+
+def nearest_flip(item: Catalogue, name: str) -> Flip:
+    item, field = pinned(item), FIELDS[name]
+    model = model_of(item)
+    if field.choices or model not in field.models:
+        raise InputError(f"{name} is not a number that the {model} model uses. Name one that is.")
+    results = engine.solve(item)
+    if results.status[0] != UNPROFITABLE:
+        results.one()
+    start = float(item.given().get(name, field.blank))
+    if not np.isfinite(start) or (start == 0 and field.allowed.above_least):
+        raise InputError(f"{name} is blank. Give it a value to start the search from.")
+    now = int(_decisions(item, name, np.array([start]))[0])
+    paths = [start * _FACTORS, np.append(start / _FACTORS, 0.0)] if start else [_FROM_ZERO]
+    flips = [flip for path in paths if (flip := _first_flip(item, name, now, np.append(start, path)))]
+    if not flips:
+        raise NoSolution(f"The decision is the same for every value of {name} that has an answer.")
+    return min(flips, key=lambda flip: abs(flip.value - start))

@@ -1,0 +1,73 @@
+"""Profit or gain along the price and along the order size, with the other decision held."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jelxl.analysis.risk import special_policy, steady_policy
+from jelxl.inputs.catalogue import Catalogue
+from jelxl.inputs.fields import FORWARD
+from jelxl.inputs.items import Array
+from jelxl.models import engine
+from jelxl.models.results import Result
+
+NEAR_BEST = 0.99
+_POINTS = 40  # on each side of the best
+
+
+class Profile(NamedTuple):
+    points: Array
+    values: Array  # NaN where there is no answer
+    allowed: Array  # whether the point keeps the bounds
+    best: tuple[float, float]
+
+
+class Profiles:
+    def __init__(self, item: Catalogue, result: Result) -> None:
+        self._item = item
+        self.is_gain = result.model in FORWARD
+        self._policy = special_policy(item, result) if self.is_gain else steady_policy(result)
+        self._best: float = result.special_gain if self.is_gain else result.profit
+        self.exists = bool(self._policy["order_quantity"])
+
+    def _along(self, name: str, points: Array) -> Profile:
+        policy: dict[str, Array | float] = {**self._policy, name: points}
+        policy.pop("shipments", None)
+        results = engine.try_policies(self._item.repeat(len(points)), **policy)
+        values = results.number("gain" if self.is_gain else "profit")
+        return Profile(points, values, results.ok & ~results.outside, (self._policy[name], self._best))
+
+    def _around(self, name: str, low: float, high: float) -> Profile:
+        best = self._policy[name]
+        below, above = np.linspace(low, best, _POINTS + 1), np.linspace(best, high, _POINTS + 1)
+        return self._along(name, np.concatenate((below, above[1:])))
+
+    def by_price(self) -> Profile:
+        price = self._policy["price"]
+        # Zoom in until the chart shows the peak rather than the losses far from it.
+        for spread in (0.3, 0.15, 0.08, 0.04):
+            profile = self._around("price", price * (1 - spread), price * (1 + spread))
+            if profile.values[[0, -1]].min() > self._best - 3 * abs(self._best):
+                break
+        return profile
+
+    def by_order(self, near_best: tuple[float, float]) -> Profile:
+        order = self._policy["order_quantity"]
+        low = min(0.35 * order, max(0.7 * near_best[0], 0.05 * order))
+        return self._around("order_quantity", low, max(2 * order, min(1.25 * near_best[1], 8 * order)))
+
+    def near_best_orders(self) -> tuple[float, float]:
+        """The unbroken range of orders that keep the bounds and 99% of the best."""
+        floor = self._best - (1 - NEAR_BEST) * abs(self._best)
+        order, ends = self._policy["order_quantity"], []
+        for far in (order / 1000, order * 1000):
+            path = np.geomspace(order, far, 141)
+            for _ in range(3):
+                profile = self._along("order_quantity", path)
+                failing = (~(profile.allowed & (profile.values >= floor)))[1:].nonzero()[0]
+                if not len(failing):
+                    path = path[::-1]
+                    break
+                path = np.linspace(path[failing[0]], path[failing[0] + 1], 33)
+            ends.append(float(path[0]))
+        return ends[0], ends[1]

@@ -1,0 +1,127 @@
+"""How the recommended policy fares when the inputs turn out otherwise."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jelxl.analysis.sweeps import model_of, numeric_inputs, pinned, varied
+from jelxl.errors import InputError
+from jelxl.inputs.catalogue import Catalogue
+from jelxl.inputs.fields import FIELDS, FORWARD
+from jelxl.inputs.items import Array
+from jelxl.models import engine, joint, retail, steady
+from jelxl.models.answer import Answer
+from jelxl.models.results import Result
+
+DRAWS, SEED, DEFAULT_SPREAD = 2000, 1, 0.1
+# Estimates, as opposed to terms and limits, which are known. A curve's b is left out: on its
+# own it moves the level of demand by an amount that depends on the currency.
+_UNCERTAIN = (
+    "current_demand",
+    "elasticity",
+    "demand_a",
+    "order_cost",
+    "handling_cost",
+    "holding_cost",
+    "holding_rate",
+    "spoilage_rate",
+    "interest_earned",
+    "interest_paid",
+    "setup_cost",
+    "vendor_holding_cost",
+    "vendor_holding_rate",
+    "vendor_spoilage_rate",
+    "vendor_interest",
+    "backorder_cost",
+)
+
+Ranges = dict[str, tuple[float, float]]
+
+
+class Risk(NamedTuple):
+    ranges: Ranges
+    alternative: str
+    outcomes: Array  # profit or gain in each draw that has an answer
+    advantage: Array  # over the alternative, in the same draws
+
+    @property
+    def chance_of_worse(self) -> float:
+        return float(np.mean(self.advantage < -1e-9 * np.abs(self.outcomes)))
+
+
+def default_ranges(item: Catalogue) -> Ranges:
+    given = {name: float(item.values[name][0]) for name in numeric_inputs(item)}
+    return {
+        name: (value - DEFAULT_SPREAD * abs(value), value + DEFAULT_SPREAD * abs(value))
+        for name, value in given.items()
+        if name in _UNCERTAIN and value
+    }
+
+
+def _draws(item: Catalogue, ranges: Ranges) -> Catalogue:
+    random, values = np.random.default_rng(SEED), {}
+    for name, (low, high) in ranges.items():
+        if name not in numeric_inputs(item):
+            raise InputError(
+                f"{name} has a risk range, but this item does not use it. "
+                "Give the item a value for it, or clear the range."
+            )
+        drawn = random.uniform(low, high, DRAWS)
+        values[name] = np.round(drawn) if FIELDS[name].allowed.whole else drawn
+    return varied(item, values)
+
+
+def special_policy(item: Catalogue, result: Result) -> dict[str, float]:
+    """The best special order as a policy to evaluate. A forced wait is left to follow it."""
+    policy = {"price": result.special_price, "order_quantity": result.special_order}
+    if "special_shipments" in result:
+        policy["shipments"] = result.special_shipments
+    if item.given().get("planned_backorders") == "yes" and result.get("shortage_days"):
+        policy["shortage_days"] = result.shortage_days
+    return policy
+
+
+def steady_policy(result: Result, prefix: str = "") -> dict[str, float]:
+    names = ("price", "order_quantity", "shipments")
+    return {name: result[prefix + name] for name in names if prefix + name in result}
+
+
+def todays_policy(item: Catalogue) -> dict[str, float]:
+    """current_price with current_order, or with the best order at that price."""
+    model, items = engine.prepared(item)
+    with np.errstate(all="ignore"):
+        if model == "retail":
+            items = retail.prepare(items, items.supply_price, Answer(1))
+            columns = steady.today(items, retail.relax, retail.describe)
+        else:
+            items = joint.prepare(items, items.supply_price, items.production_cost, Answer(1))
+            columns = steady.today(items, joint.relax, joint.describe)
+    return steady_policy(Result({name: float(column[0]) for name, column in columns.items()}))
+
+
+def _alternative(item: Catalogue, result: Result) -> tuple[str, dict[str, float] | None]:
+    if result.get("uplift") and result.uplift > 1e-9 * abs(result.profit):
+        return "today's policy", todays_policy(item)
+    if result.get("independent_price") is not None:
+        return "deciding alone", steady_policy(result, "independent_")
+    return "not selling the item", None
+
+
+def assess(item: Catalogue, result: Result, ranges: Ranges | None = None) -> Risk | None:
+    """None for a forward buy that has no special order to weigh."""
+    item = pinned(item)
+    ranges = ranges or default_ranges(item)
+    draws = _draws(item, ranges)
+    if model_of(item) in FORWARD:
+        if not result.special_order:
+            return None
+        gain = engine.try_policies(draws, **special_policy(item, result)).number("gain")
+        outcomes = advantage = gain if result.buy_forward else -gain
+        alternative = "not buying ahead" if result.buy_forward else "buying ahead"
+    else:
+        outcomes = advantage = engine.try_policies(draws, **steady_policy(result)).number("profit")
+        alternative, policy = _alternative(item, result)
+        if policy:
+            advantage = outcomes - engine.try_policies(draws, **policy).number("profit")
+    answered = ~np.isnan(advantage)
+    return Risk(ranges, alternative, outcomes[answered], advantage[answered])

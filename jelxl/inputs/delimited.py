@@ -1,0 +1,104 @@
+"""CSV and TSV files, in the encodings and with the delimiters that spreadsheets save."""
+
+import codecs
+import csv
+import io
+import re
+from itertools import islice
+
+from jelxl.errors import InputError
+from jelxl.inputs.cells import HEADER_ROWS, MAX_ROWS, Grid, check_row_count
+from jelxl.inputs.labels import Vocabulary
+from jelxl.inputs.layout import find_layout
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_DELIMITERS = ",;\t|"
+
+
+def _encoding_of(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:2000]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page_of(data: bytes) -> str:
+    """Nothing marks a code page. Accents come singly; other alphabets come in whole words."""
+    words = re.findall(rb"[\x80-\xff]{4,}", data[:1_000_000])
+    if not words:
+        return "cp1252" if not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1250"
+    import charset_normalizer
+
+    best = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_OTHER_ALPHABETS).best()
+    return best.encoding if best else "cp1252"
+
+
+def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:
+    encoding, notices = stated or _encoding_of(data), []
+    if encoding is None:
+        encoding = _code_page_of(data)
+        notices.append(f"The file was read as {encoding}. If names look wrong, give --encoding.")
+    try:
+        return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0"), notices
+    except LookupError:
+        raise InputError(f"{encoding!r} is not an encoding. Try utf-8 or cp1252.") from None
+    except UnicodeError:
+        raise InputError(
+            f"The file is not {encoding} text. Give --encoding, or save it as CSV UTF-8 or .xlsx."
+        ) from None
+
+
+def _rows(text: str, delimiter: str, most: int) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = list(islice(reader, most))
+    except csv.Error as error:
+        raise InputError(
+            f"Line {reader.line_num} cannot be read ({error}). Look for a quote that is not closed."
+        ) from None
+    return rows
+
+
+def _check_quotes(rows: list[list[str]], delimiter: str) -> None:
+    """A quote that is never closed swallows the rows after it."""
+    width = max(map(len, rows[:HEADER_ROWS]))
+    for number, cells in enumerate(rows, 1):
+        for cell in cells:
+            lines = cell.splitlines()
+            if len(lines) > 1 and cell.count(delimiter) >= max(width - 1, 2):
+                raise InputError(
+                    f"A quote in row {number} is not closed, so the rows after it run into one "
+                    "cell. Close it or remove it."
+                )
+
+
+def read_delimited(data: bytes, vocabulary: Vocabulary, encoding: str | None) -> Grid:
+    text, notices = _decode(data, encoding)
+    hint = re.match(r'"?sep=(.)"?\r?\n', text)
+
+    def names_found(delimiter: str) -> int:
+        layout = find_layout(Grid(_rows(text[:100_000], delimiter, HEADER_ROWS)), vocabulary)
+        return layout.names if layout else 0
+
+    delimiter = hint[1] if hint and hint[1] in _DELIMITERS else max(_DELIMITERS, key=names_found)
+    # Counting lines refuses an oversized file before the work of splitting it.
+    if '"' not in text:
+        check_row_count(text.strip().count("\n") - HEADER_ROWS, "The file")
+    rows = _rows(text, delimiter, 2 * MAX_ROWS)
+    check_row_count(len(rows) - HEADER_ROWS, "The file")
+    if '"' in text and len(rows) < len(text.splitlines()):
+        _check_quotes(rows, delimiter)
+    return Grid(rows, delimiter=delimiter, notices=notices)
