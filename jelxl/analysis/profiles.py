@@ -27,7 +27,7 @@ class Profiles:
         self._item = item
         self.is_gain = result.model in FORWARD
         self._policy = special_policy(item, result) if self.is_gain else steady_policy(result)
-        self._best: float = result.special_gain if self.is_gain else result.profit
+        self.best: float = result.special_gain if self.is_gain else result.profit
         self.exists = bool(self._policy["order_quantity"])
 
     def _along(self, name: str, points: Array) -> Profile:
@@ -35,7 +35,7 @@ class Profiles:
         policy.pop("shipments", None)
         results = engine.try_policies(self._item.repeat(len(points)), **policy)
         values = results.number("gain" if self.is_gain else "profit")
-        return Profile(points, values, results.ok & ~results.outside, (self._policy[name], self._best))
+        return Profile(points, values, results.ok & ~results.outside, (self._policy[name], self.best))
 
     def _around(self, name: str, low: float, high: float) -> Profile:
         best = self._policy[name]
@@ -47,7 +47,7 @@ class Profiles:
         # Zoom in until the chart shows the peak rather than the losses far from it.
         for spread in (0.3, 0.15, 0.08, 0.04):
             profile = self._around("price", price * (1 - spread), price * (1 + spread))
-            if profile.values[[0, -1]].min() > self._best - 3 * abs(self._best):
+            if profile.values[[0, -1]].min() > self.best - 3 * abs(self.best):
                 break
         return profile
 
@@ -58,7 +58,7 @@ class Profiles:
 
     def near_best_orders(self) -> tuple[float, float]:
         """The unbroken range of orders that keep the bounds and 99% of the best."""
-        floor = self._best - (1 - NEAR_BEST) * abs(self._best)
+        floor = self.best - (1 - NEAR_BEST) * abs(self.best)
         order, ends = self._policy["order_quantity"], []
         for far in (order / 1000, order * 1000):
             path = np.geomspace(order, far, 141)

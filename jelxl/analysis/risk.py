@@ -43,6 +43,7 @@ class Risk(NamedTuple):
     alternative: str
     outcomes: Array  # profit or gain in each draw that has an answer
     advantage: Array  # over the alternative, in the same draws
+    outside: int  # draws in which the recommended policy breaks a limit
 
     @property
     def chance_of_worse(self) -> float:
@@ -115,13 +116,16 @@ def assess(item: Catalogue, result: Result, ranges: Ranges | None = None) -> Ris
     if model_of(item) in FORWARD:
         if not result.special_order:
             return None
-        gain = engine.try_policies(draws, **special_policy(item, result)).number("gain")
-        outcomes = advantage = gain if result.buy_forward else -gain
+        tried = engine.try_policies(draws, **special_policy(item, result))
+        outcomes = advantage = tried.number("gain") * (1 if result.buy_forward else -1)
+        tried.outside &= result.buy_forward
         alternative = "not buying ahead" if result.buy_forward else "buying ahead"
     else:
-        outcomes = advantage = engine.try_policies(draws, **steady_policy(result)).number("profit")
+        tried = engine.try_policies(draws, **steady_policy(result))
+        outcomes = advantage = tried.number("profit")
         alternative, policy = _alternative(item, result)
         if policy:
             advantage = outcomes - engine.try_policies(draws, **policy).number("profit")
     answered = ~np.isnan(advantage)
-    return Risk(ranges, alternative, outcomes[answered], advantage[answered])
+    outside = int(tried.outside[answered].sum())
+    return Risk(ranges, alternative, outcomes[answered], advantage[answered], outside)

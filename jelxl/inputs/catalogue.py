@@ -232,7 +232,7 @@ def _carry(catalogue: Catalogue, column: Column, vocabulary: Vocabulary) -> None
 
 
 def from_pairs(
-    pairs: Iterable[tuple[object, object]], vocabulary: Vocabulary = INPUTS, place: str = ""
+    pairs: Iterable[tuple[object, object]], vocabulary: Vocabulary = INPUTS, place: str = "", decimal: str = ""
 ) -> Catalogue:
     """One item from labels and their values."""
     columns = [
@@ -240,4 +240,4 @@ def from_pairs(
         for label, value in pairs
         if not is_blank(value)
     ]
-    return from_columns(columns, 1, False, vocabulary)
+    return from_columns(columns, 1, False, vocabulary, decimal)

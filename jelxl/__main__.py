@@ -1,0 +1,5 @@
+import sys
+
+from jelxl.command import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Reports, templates and exported tables, written without a spreadsheet program."""

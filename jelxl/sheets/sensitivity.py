@@ -1,0 +1,71 @@
+"""The Sensitivity sheet: each input moved by a tenth and a fifth, and a tornado chart."""
+
+import math
+
+from jelxl.analysis.sweeps import CHANGES, Sensitivity
+from jelxl.inputs.fields import FIELDS
+from jelxl.inputs.outputs import OUTPUTS
+from jelxl.sheets.charts import Axis, bar_chart
+from jelxl.sheets.formats import PERCENT_CHANGE, number_format, title_of
+from jelxl.sheets.page import Cell, Page, figures
+from jelxl.sheets.study import Study
+
+_BARS = 12
+
+
+def _label(entry: Sensitivity) -> str:
+    return f"Rise in {entry.name.removeprefix('new_').replace('_', ' ')}" if entry.is_rise else title_of(entry.name)
+
+
+def _rows(study: Study, entry: Sensitivity, formats: dict[str, str]) -> list[list[Cell]]:
+    rows, statuses = [], entry.results.text("status")
+    for at, value in enumerate(figures(entry.values.tolist(), FIELDS[entry.name].unit)):
+        found = {name: entry.results.values(name)[at] for name in study.tracked}
+        changes = [
+            (new - study.result[name]) / abs(study.result[name]) if new is not None and study.result[name] else None
+            for name, new in found.items()
+        ]
+        rows.append(
+            [
+                Cell(_label(entry), style="body" if at else "strong"),
+                Cell(CHANGES[at], "+0%;-0%", right=True),
+                value,
+                *(Cell(new, formats[name], right=True) for name, new in found.items()),
+                *(Cell(change, PERCENT_CHANGE, right=True) for change in changes),
+                Cell(statuses[at]),
+            ]
+        )
+    return rows
+
+
+def sensitivity_page(study: Study, sheet_name: str) -> Page:
+    subtitle = "Each input is changed by itself and the item is solved again."
+    if study.is_forward:
+        subtitle += " An announced rise is varied as a rise, and stays the same when the old figure varies."
+    page = study.page(sheet_name, "Sensitivity", subtitle)
+    base = study.result[study.headline]
+    page.add()
+    chart_row = page.leave_room_for_charts() if base is not None else 0
+    outputs = [OUTPUTS[name] for name in study.tracked]
+    formats = {output.name: number_format(output.unit, [study.result[output.name]]) for output in outputs}
+    headers = ["Input", "Change", "Value", *(o.title for o in outputs), *(f"{o.title}, change" for o in outputs), "Status"]
+    as_given = ["As given", None, None, *(study.result[name] for name in formats), *[None] * len(formats), "ok"]
+    patterns = ["General"] * 3 + list(formats.values()) + ["General"] * (len(formats) + 1)
+    first = [Cell(value, pattern, "best") for value, pattern in zip(as_given, patterns, strict=True)]
+    rows = [row for entry in study.sensitivity for row in _rows(study, entry, formats)]
+    page.repeated_row = page.table(headers, [first, *rows]) - 1
+    if base is None:
+        return page
+
+    page.end_of_print()
+    top, output = study.by_influence[:_BARS], OUTPUTS[study.headline]
+    bars = {
+        f"Input {abs(CHANGES[at]):.0%} {word}": [float(entry.results.number(output.name)[at]) - base for entry in top]
+        for at, word in ((0, "lower"), (-1, "higher"))
+    }
+    gaps = any(math.isnan(value) for values in bars.values() for value in values)
+    title = f"What moves the {output.title.lower()}" + " (no bar: no answer there)" * gaps
+    axis = Axis(f"Change in {output.title.lower()}", output.unit)
+    labels = [Cell(_label(entry)) for entry in top]
+    page.charts.append((bar_chart(page, title, "Input", axis, labels, dict(bars)), chart_row, 0))
+    return page
