@@ -47,6 +47,11 @@ def test_perishable_items_at_the_edge_of_their_limits(seed):
     assert brute_force.check(random_item("joint_perishable", seed)).special_order > 0
 
 
+@pytest.mark.parametrize(("model", "seed"), [("joint", 27572), ("trade_credit", 11497)])
+def test_a_narrow_window_of_profit_is_found(model, seed):
+    assert brute_force.check(random_item(model, seed)).profit > 0
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_evaluate_gives_the_reported_money(model):
     for seed in range(40):

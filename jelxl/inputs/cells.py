@@ -54,7 +54,7 @@ def check_row_count(rows: int, source: str) -> None:
 @dataclass
 class Grid:
     rows: Sequence[Sequence[object]]
-    name: str = ""  # "sheet 'Items'", "argument 2", or nothing for a text file
+    name: str = ""  # "sheet 'Items'", "input range 2", or nothing for a text file
     top: int = 0
     left: int = 0
     lettered: bool = True

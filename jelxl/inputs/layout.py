@@ -104,9 +104,16 @@ def _read_block(grid: Grid, layout: Layout, vocabulary: Vocabulary) -> Catalogue
 
 
 def _read_table(grid: Grid, header: int, vocabulary: Vocabulary, keep_blank_rows: bool) -> Catalogue:
-    filled = [
-        row for row in range(header + 1, len(grid.rows)) if not all(map(is_blank, grid.rows[row]))
-    ]
+    inputs = {at for at, cell in enumerate(grid.rows[header]) if vocabulary.field_of(cell)}
+
+    def is_filled(cells: Sequence[object]) -> bool:
+        # Result formulas that were copied down in advance do not make an item.
+        for at, cell in enumerate(cells):
+            if not is_blank(cell) and (at in inputs or not isinstance(cell, Unreadable)):
+                return True
+        return False
+
+    filled = [row for row in range(header + 1, len(grid.rows)) if is_filled(grid.rows[row])]
     if not filled:
         raise InputError(f"There are no items under the header{grid.place(header)}. Add a row.")
     rows = range(header + 1, filled[-1] + 1) if keep_blank_rows else filled

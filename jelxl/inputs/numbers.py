@@ -189,8 +189,9 @@ def _read_number(cell: object, label: Label, mark_for: Callable[[str], str | Non
     if isinstance(cell, str):
         written = read_text(cell)
         if written is None:
-            found = "the error" if cell.startswith("#") else "the text"
-            raise _Refused(f"found {found} {quoted(cell)}; {expected}")
+            is_error = re.fullmatch(r"#[A-Z/0]{3,8}[!?]?", cell)
+            found = f"the error {cell}" if is_error else f"the text {quoted(cell)}"
+            raise _Refused(f"found {found}; {expected}")
         is_percentage = written.percent
         if (written.percent and field.unit not in (Unit.RATE, Unit.FRACTION)) or (
             written.money and field.unit not in _MONEY

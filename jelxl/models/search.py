@@ -3,7 +3,8 @@
 Both work in the logarithm of a positive variable, so the unit of money or time is immaterial.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,25 @@ from jelxl.inputs.items import Array, Items
 # Takes the items and points with one column per item; gives a value for each point.
 Objective = Callable[[Items, Array], Array]
 
-# The scan steps out from the guess by so many natural scales, or, where a bound is near, by
-# these parts of the way to it. Costs push the best price up, so that side has more points.
-_STEPS_DOWN = np.array([[2.0], [0.6], [0.15]])
-_PARTS_DOWN = np.array([[0.85], [0.6], [0.3]])
-_STEPS_UP = np.array([[0.1], [0.3], [0.75], [1.8], [5.0]])
-_PARTS_UP = np.array([[0.12], [0.28], [0.5], [0.72], [0.9]])
+
+class Scan(NamedTuple):
+    """Points out from the guess: so many natural scales, or such a part of the way to a bound."""
+
+    steps_down: Array
+    parts_down: Array
+    steps_up: Array
+    parts_up: Array
+
+
+def _scan(*lists: Sequence[float] | Array) -> Scan:
+    return Scan(*(np.array(values)[:, None] for values in lists))
+
+
+# Costs push the best price up, so that side has more points.
+COARSE = _scan([2.0, 0.6, 0.15], [0.85, 0.6, 0.3], [0.1, 0.3, 0.7, 1.4, 3.0], [0.12, 0.28, 0.48, 0.68, 0.88])
+_STEPS, _PARTS = np.geomspace(0.05, 30.0, 48), np.linspace(0.02, 0.98, 48)
+FINE = _scan(_STEPS[::-4], _PARTS[::-4], _STEPS, _PARTS)
+_FAR = 1.0  # in natural scales
 _PROBE = 1e-7  # a point this far inside each bound shows whether the bound is a maximum
 _STENCIL = np.array([[-1.0], [0.0], [1.0]])
 _STENCIL_WIDTH = 1e-4
@@ -39,15 +53,23 @@ def maximise(
     The whole range is scanned, and every peak of the scan is climbed, not just the highest.
     `scale` is the relative change over which the objective changes its shape.
     """
-    free = high > low * (1 + _NARROWEST)
-    if not free.all():
-        best, rows = low.copy(), free.nonzero()[0]
-        if len(rows):
-            ranges = (column[rows] for column in (low, high, guess, scale))
-            best[rows] = maximise(objective, items.take(rows), *ranges)
-        return best
+    best, ranges = low.copy(), (low, high, guess, scale)
+    wanted = high > low * (1 + _NARROWEST)
+    for scan in (COARSE, FINE):
+        if wanted.all():
+            best = _search(objective, items, scan, *ranges)
+        elif wanted.any():
+            rows = wanted.nonzero()[0]
+            best[rows] = _search(objective, items.take(rows), scan, *(column[rows] for column in ranges))
+        # Far from the guess the coarse points are too sparse to rule out a narrow peak.
+        wanted &= np.abs(np.log(best / guess)) > _FAR * scale
+    return best
 
-    logs = _scan_points(np.log(low), np.log(high), np.log(guess), scale)
+
+def _search(
+    objective: Objective, items: Items, scan: Scan, low: Array, high: Array, guess: Array, scale: Array
+) -> Array:
+    logs = _scan_points(scan, np.log(low), np.log(high), np.log(guess), scale)
     points = np.exp(logs)
     points[0], points[-1] = low, high
     values = np.fmax(objective(items, points), -np.inf)
@@ -68,7 +90,7 @@ def maximise(
     return between(best, low, high)
 
 
-def _scan_points(low: Array, high: Array, guess: Array, scale: Array) -> Array:
+def _scan_points(scan: Scan, low: Array, high: Array, guess: Array, scale: Array) -> Array:
     reach = np.minimum(high - low, scale)
     centre = between(guess, low + 0.05 * reach, high - 0.05 * reach)
     probe = np.minimum(_PROBE * scale, 1e-3 * reach)
@@ -76,9 +98,9 @@ def _scan_points(low: Array, high: Array, guess: Array, scale: Array) -> Array:
         (
             low,
             low + probe,
-            centre - np.minimum(_STEPS_DOWN * scale, _PARTS_DOWN * (centre - low)),
+            centre - np.minimum(scan.steps_down * scale, scan.parts_down * (centre - low)),
             centre,
-            centre + np.minimum(_STEPS_UP * scale, _PARTS_UP * (high - centre)),
+            centre + np.minimum(scan.steps_up * scale, scan.parts_up * (high - centre)),
             high - probe,
             high,
         )

@@ -7,6 +7,7 @@ from jelxl.inputs.fields import Unit
 
 PERCENT = "0.0%"
 PERCENT_CHANGE = "+0.00%;-0.00%;0.00%"
+_CENTS = (Unit.PRICE, Unit.STOCK_COST)
 _PERCENT_UNITS = (Unit.RATE, Unit.FRACTION)
 
 
@@ -14,13 +15,17 @@ def _decimals(unit: Unit, size: float) -> int:
     leading = math.floor(math.log10(size)) + 1 if size > 0 else 1
     if unit is Unit.COUNT:
         return 0
-    if unit in (Unit.PRICE, Unit.STOCK_COST):
+    if unit in _CENTS:
         return min(max(4 - leading, 2), 8)
     if unit in (Unit.MONEY, Unit.MONEY_A_YEAR):
-        return 0 if leading > 4 else 2
+        return 0 if leading > 3 else 2
     if unit is Unit.NONE:
         return min(max(4 - leading, 0), 10)
     return 0 if leading > 3 else 1 if leading > 1 or unit is Unit.DAYS else 2
+
+
+def _ends_within(value: float, decimals: int) -> bool:
+    return abs(round(value, decimals) - value) <= 1e-12 * value
 
 
 def number_format(unit: Unit, values: Iterable[object]) -> str:
@@ -28,10 +33,12 @@ def number_format(unit: Unit, values: Iterable[object]) -> str:
     sizes = sorted(abs(v) for v in values if isinstance(v, int | float) and v and math.isfinite(v))
     size = sizes[len(sizes) // 2] if sizes else 0.0
     if unit in _PERCENT_UNITS:
-        return PERCENT if size >= 0.01 or not size else "0.00%"
+        return PERCENT if size >= 0.05 or all(_ends_within(v, 3) for v in sizes) else "0.00%"
     if sizes and sizes[-1] >= 1e13:
         return "0.000E+00"
-    decimals = _decimals(unit, size)
+    decimals, fewest = _decimals(unit, size), 2 if unit in _CENTS else 0
+    while decimals > fewest and all(_ends_within(value, decimals - 1) for value in sizes):
+        decimals -= 1
     return "#,##0" + "." * bool(decimals) + "0" * decimals
 
 

@@ -142,14 +142,14 @@ def _width_of(cell: Cell) -> float:
     length = len(text) if text.isascii() else sum(1 + (ord(c) > 0x2E80) for c in text)
     if cell.style == "header":
         # Room for a filter button; long headers wrap onto two lines.
-        return min(max(length / 2 + 2, *map(len, text.split() or [""])) + 4, _WIDEST_TEXT)
-    return min(length * 1.08 + 2.5, _WIDEST_TEXT)
+        return min(max(length / 2 + 2, *map(len, text.split() or [""])) + 5, _WIDEST_TEXT)
+    return min(length * 1.08 + 3.5, _WIDEST_TEXT)
 
 
 def _lines(cell: Cell, width: float) -> int:
     if not isinstance(cell.value, str):
         return 1
-    room = max(int(width - 3 if cell.style == "header" else width - 1), 1)
+    room = max(int(width - 2), 1)
     if len(cell.value) <= room and "\n" not in cell.value:
         return 1
     return sum(len(textwrap.wrap(line, room)) or 1 for line in cell.value.splitlines())

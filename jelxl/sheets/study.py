@@ -5,7 +5,7 @@ from functools import cached_property
 
 from jelxl.analysis import sweeps
 from jelxl.inputs.catalogue import Catalogue
-from jelxl.inputs.fields import FORWARD, QUESTIONS, Unit
+from jelxl.inputs.fields import FORWARD, QUESTIONS
 from jelxl.inputs.labels import ITEM
 from jelxl.inputs.outputs import OUTPUTS
 from jelxl.models import engine
@@ -58,10 +58,7 @@ class Study:
 
     def text(self, name: str) -> str:
         """An output, as a sentence shows it."""
-        unit = OUTPUTS[name].unit
-        value = self.result[name]
-        is_whole = unit is Unit.UNITS and value == round(value)
-        return figure(value, Unit.COUNT if is_whole else unit)
+        return figure(self.result[name], OUTPUTS[name].unit)
 
     def page(self, sheet_name: str, title: str, subtitle: str = "") -> Page:
         page = Page(sheet_name)

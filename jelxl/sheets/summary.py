@@ -5,7 +5,7 @@ import re
 from jelxl.inputs.fields import FIELDS, JOINT_FORWARD, JOINT_STEADY, Unit
 from jelxl.inputs.outputs import OUTPUTS, POLICY
 from jelxl.models.joint import NON_STOP
-from jelxl.sheets.formats import figure, title_of
+from jelxl.sheets.formats import figure, number_format, title_of
 from jelxl.sheets.page import Cell, Page, Style, figures
 from jelxl.sheets.study import Study
 
@@ -86,7 +86,8 @@ def _joint_tables(page: Page, study: Study) -> None:
         ("Both", result.independent_profit, result.profit, 0.0),
     ):
         values = [alone, together, receives, together + receives, together + receives - alone]
-        rows.append(_row(firm, values, Unit.MONEY, "strong" if firm == "Both" else "body"))
+        row = _row(firm, values, Unit.MONEY, "strong" if firm == "Both" else "body")
+        rows.append([cell._replace(format=number_format(Unit.MONEY, [result.profit])) for cell in row])
     headers = ["Profit a year", "Deciding alone", "Deciding together", "Side payment", "After the payment", "Better off by"]
     page.table(headers, rows)
     page.say(f"{_who_pays(payment)} a year, so that each gets its share of the gain.")
@@ -127,8 +128,10 @@ def input_rows(study: Study) -> list[list[Cell]]:
         field = FIELDS[name]
         # Inputs are shown as they were given, unless that takes too many digits.
         (cell,) = figures([value], field.unit)
-        if field.unit is Unit.NONE and isinstance(value, float) and len(f"{value:.10g}") < 8:
-            cell = cell._replace(format="General" if value < 1000 else cell.format)
+        if isinstance(value, float) and "%" not in cell.format and len(f"{value:.10g}") < 9:
+            decimals = len(f"{value:.8f}".rstrip("0").partition(".")[2])
+            if decimals > cell.format.partition(".")[2].count("0"):
+                cell = cell._replace(format="#,##0." + "0" * decimals)
         rows.append([Cell(title_of(name)), cell, Cell(unit_shown(field.unit), style="quiet")])
     return rows
 

@@ -111,7 +111,7 @@ def _model_page(name: str, study: Study, inputs: Mapping[str, object]) -> Page:
     return page
 
 
-def _settings_page(name: str, title: str, advice: str, headers: list[str], listed: Mapping[str, Sequence[float]], rows: int) -> Page:
+def _settings_page(name: str, title: str, advice: str, headers: list[str], listed: Mapping[str, Sequence[object]], rows: int) -> Page:
     page = Page(name, least_widths={1: 26})
     page.title(title, advice)
     page.add()
@@ -125,7 +125,7 @@ def _settings_page(name: str, title: str, advice: str, headers: list[str], liste
     return page
 
 
-def sweep_settings_page(name: str, sweeps: Mapping[str, Sequence[float]]) -> Page:
+def sweep_settings_page(name: str, sweeps: Mapping[str, Sequence[object]]) -> Page:
     advice = "Name one input or two, each with the values to try. Two also give a heat map. A rate of 25% is 0.25."
     headers = [f"Value {number}" for number in range(1, _SWEEP_CELLS + 1)]
     return _settings_page(name, SWEEP_SHEET, advice, headers, sweeps, 2)

@@ -4,9 +4,9 @@ import datetime
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -26,7 +26,8 @@ from jelxl.sheets.page import CHART_ROWS, LINE_POINTS, Cell, Page, Style
 NAVY = "1F3A5F"
 _LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 32_767, 1_048_576, 16_384
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_PRINTED_SHAPE = {"portrait": 7.4, "landscape": 3.55}  # points of height per character of width
+_PRINTED_SHAPE = {"portrait": 7.2, "landscape": 3.5}  # points of height per character of width
+_IN_TABLES = ("header", "body", "strong", "best", "input", "quiet")
 _RULE = Side(style="thin", color="D9DEE5")
 _BOX = Side(style="thin", color="C9B458")
 
@@ -64,7 +65,9 @@ class _Writer:
             if fill:
                 model.fill = PatternFill("solid", fgColor=fill)
             side = "right" if cell.right else "left" if is_text else None
-            model.alignment = Alignment(horizontal=side, vertical="center", wrap_text=is_text)
+            # The indent keeps text clear of a number in the column before it.
+            indent = int(side == "left" and cell.style in _IN_TABLES)
+            model.alignment = Alignment(side, "center", wrap_text=is_text, indent=indent)
             model.number_format = cell.format
             model.quotePrefix = risky
             # Styling each cell afresh would take most of the time in a long table.
@@ -134,12 +137,20 @@ class _Writer:
             sheet.print_area = f"A1:{get_column_letter(len(widths))}{page.printed_rows}"
         if page.repeated_row:
             sheet.print_title_rows = f"{page.repeated_row}:{page.repeated_row}"
-        # Break the page above a chart rather than through it.
-        tops, room, start = [0.0, *accumulate(heights)], _PRINTED_SHAPE[orientation] * sum(widths), 0.0
-        for row in sorted({row for _, row, _ in page.charts}):
-            if tops[row + CHART_ROWS - 1] - start > room:
-                sheet.row_breaks.append(Break(row - 1))
-                start = tops[row - 1]
+        for row in _page_breaks(page, heights, _PRINTED_SHAPE[orientation] * sum(widths)):
+            sheet.row_breaks.append(Break(row))
+
+
+def _page_breaks(page: Page, heights: list[float], room: float) -> Iterator[int]:
+    """The rows to break after, so that no chart or short table is cut in two."""
+    headings = [row for row in page.spanning if (cell := page.rows[row - 1][0]) and cell.style == "heading"]
+    last = page.printed_rows or len(page.rows)
+    starts = sorted({row - 1 for row in [*headings, *(row for _, row, _ in page.charts)] if row <= last})
+    tops, page_top = [0.0, *accumulate(heights)], 0.0
+    for start, end in pairwise([*starts, last]):
+        if tops[end] - page_top > room > tops[end] - tops[start]:
+            yield start
+            page_top = tops[start]
 
 
 def _anchor(widths: list[float], row: int, half: int) -> TwoCellAnchor:

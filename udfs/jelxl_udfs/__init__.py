@@ -1,0 +1,1 @@
+"""What Excel and Calc load. Nothing here is for import by users."""

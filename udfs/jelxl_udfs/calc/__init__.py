@@ -1,0 +1,1 @@
+"""The LibreOffice Calc add-in: Basic wrappers, a bridge script and a worker process."""

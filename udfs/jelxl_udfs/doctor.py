@@ -1,0 +1,163 @@
+"""Checks of the set-up, each with the way to mend it."""
+
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import jelxl
+from jelxl_udfs.interpreter import ISOLATION
+
+_REINSTALL = "Install jelxl again with pip."
+_IMPORT_NAMES = {"python-calamine": "python_calamine", "charset-normalizer": "charset_normalizer"}
+
+
+class Finding(NamedTuple):
+    state: Literal["ok", "fault", "skipped"]
+    subject: str
+    detail: str
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d+", version)[:3]]
+
+
+def _packages() -> Iterator[Finding]:
+    for requirement in metadata.requires("jelxl") or []:
+        if wanted := re.fullmatch(r"([\w-]+)>=([\d.]+)", requirement):
+            name, least = wanted.groups()
+            try:
+                version = metadata.version(name)
+                import_module(_IMPORT_NAMES.get(name, name))
+            except Exception as trouble:  # a broken package can raise anything on import
+                yield Finding("fault", name, f"It cannot be loaded ({trouble}). {_REINSTALL}")
+                continue
+            if _numbers(version) < _numbers(least):
+                yield Finding("fault", name, f"{version} is older than {least}. {_REINSTALL}")
+            else:
+                yield Finding("ok", name, version)
+
+
+def _judged(subject: str, price: object, advice: str) -> Finding:
+    from jelxl_udfs.known_case import is_right, verdict
+
+    right = is_right(price)
+    return Finding("ok" if right else "fault", subject, verdict(price) + ("" if right else f" {advice}"))
+
+
+def _isolated_import() -> Finding:
+    """The add-ins start Python without PYTHONPATH or the current folder."""
+    command = [sys.executable, *ISOLATION, "-c", "import jelxl_udfs.registry"]
+    if subprocess.run(command, capture_output=True, check=False).returncode:
+        return Finding("fault", "Import", f"jelxl is found only by way of PYTHONPATH or this folder. {_REINSTALL}")
+    return Finding("ok", "Import", "The add-ins can import jelxl.")
+
+
+def _known_workbook(folder: Path) -> Path:
+    from openpyxl import Workbook
+
+    from jelxl_udfs.known_case import KNOWN_INPUTS
+
+    book = Workbook()
+    sheet = book.worksheets[0]
+    for pair in KNOWN_INPUTS.items():
+        sheet.append(pair)
+    sheet["D1"] = f"=JEL_OPTIMAL_PRICE(A1:B{len(KNOWN_INPUTS)})"
+    book.save(folder / "known.xlsx")
+    return folder / "known.xlsx"
+
+
+def _has_excel() -> bool:
+    if sys.platform != "win32":
+        return False
+    import winreg
+
+    try:
+        winreg.OpenKey(winreg.HKEY_CLASSES_ROOT, "Excel.Application").Close()
+    except OSError:
+        return False
+    return True
+
+
+def _price_in_excel(addin: Path) -> object:
+    import xlwings
+
+    with tempfile.TemporaryDirectory() as folder, xlwings.App(visible=False) as app:
+        # Excel that is started by a program does not load its start-up folder.
+        app.api.Workbooks.Open(str(addin))
+        book = app.books.open(_known_workbook(Path(folder)))
+        app.api.CalculateFull()
+        price = book.sheets[0]["D1"].options(err_to_str=True).value
+        book.close()
+    return price
+
+
+def _excel() -> Iterator[Finding]:
+    from jelxl_udfs.excel import addin
+
+    path, mend = addin.installed_path(), "Close Excel and run `jelxl addin install --excel`."
+    if path is None or not path.exists():
+        absent = "Not installed; there is no Excel for Windows here."
+        yield Finding("fault", "Excel add-in", f"Not installed. {mend}") if _has_excel() else Finding("skipped", "Excel add-in", absent)
+        return
+    if not addin.is_current(path):
+        yield Finding("fault", "Excel add-in", f"It was built for another Python, jelxl or xlwings version. {mend}")
+        return
+    yield Finding("ok", "Excel add-in", f"{path} matches this Python.")
+    if _has_excel():
+        try:
+            price = _price_in_excel(path)
+        except Exception as trouble:  # COM raises many kinds
+            price = str(trouble)
+        yield _judged("Excel", price, "Allow macros in the Trust Center, and see JEL > Check set-up.")
+
+
+def _calc(folder: Path | None) -> Iterator[Finding]:
+    from openpyxl import load_workbook
+
+    from jelxl_udfs.calc import office
+    from jelxl_udfs.calc.addin import Profile
+
+    profile, soffice = Profile(folder), office.find_soffice()
+    mend = "Close LibreOffice and run `jelxl addin install --calc`."
+    if not profile.is_installed:
+        # Those who have Excel need not want Calc too.
+        if folder or (soffice and not _has_excel()):
+            yield Finding("fault", "Calc add-in", f"Not installed in {profile.folder}. {mend}")
+        else:
+            yield Finding("skipped", "Calc add-in", "Not installed.")
+        return
+    if not profile.is_current:
+        yield Finding("fault", "Calc add-in", f"It was installed by another Python or jelxl version. {mend}")
+        return
+    yield Finding("ok", "Calc add-in", f"{profile.folder} matches this Python.")
+    if soffice is None:
+        yield Finding("skipped", "Calc", "soffice is not on PATH. In Calc, choose JEL > Check set-up.")
+        return
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        try:
+            profile.copy_to(Profile(scratch / "profile"))
+            office.recalculate(soffice, scratch / "profile", scratch / "out", _known_workbook(scratch))
+            price = load_workbook(scratch / "out" / "known.xlsx", data_only=True).worksheets[0]["D1"].value
+        except (OSError, ValueError, subprocess.TimeoutExpired) as trouble:
+            price = str(trouble)
+    yield _judged("Calc", price, "LibreOffice needs its Python scripting: on Debian and Ubuntu, libreoffice-script-provider-python.")
+
+
+def findings(calc_profile: Path | None) -> Iterator[Finding]:
+    yield Finding("ok", "Python", f"{sys.version.split()[0]} at {sys.executable}, with jelxl {jelxl.__version__}")
+    packages = list(_packages())
+    yield from packages
+    if any(finding.state == "fault" for finding in packages):
+        return
+    from jelxl_udfs.known_case import KNOWN_INPUTS
+
+    yield _isolated_import()
+    yield _judged("Solver", jelxl.solve(KNOWN_INPUTS).price, _REINSTALL)
+    yield from _excel()
+    yield from _calc(calc_profile)

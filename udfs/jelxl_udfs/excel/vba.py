@@ -1,0 +1,115 @@
+"""The add-in's VBA modules and ribbon, from the list of functions and the fixed sources."""
+
+import re
+from importlib.resources import files
+from xml.sax.saxutils import quoteattr
+
+from jelxl.inputs.settings import RISK_SHEET, SWEEP_SHEET
+from jelxl_udfs import menu
+from jelxl_udfs.interpreter import ISOLATION
+from jelxl_udfs.protocol import ERROR_MARK
+from jelxl_udfs.registry import FUNCTIONS, INPUTS_HELP, Function
+
+ADDIN_NAME = "jelxl.xlam"
+_FIXED = ("JelServer.bas", "JelCells.bas", "JelMacros.bas", "JelLinks.bas", "ThisWorkbook.cls")
+
+
+def literal(text: str) -> str:
+    """A VBA expression for any text. Source is stored in a code page, so only ASCII is quoted."""
+    units = text.encode("utf-16-le", "surrogatepass")
+    wide = "".join(chr(int.from_bytes(units[at : at + 2], "little")) for at in range(0, len(units), 2))
+    pieces = [
+        '"' + plain.replace('"', '""') + '"' if plain else f"ChrW({ord(other)})"
+        for plain, other in re.findall(r"([ -~]{1,200})|(.)", wide, re.DOTALL)
+    ]
+    return " & ".join(pieces) or '""'
+
+
+def _text_function(name: str, text: str) -> str:
+    # In several statements, because a line of VBA may not pass 1,023 characters.
+    parts = (text[at : at + 60] for at in range(0, len(text), 60))
+    lines = "".join(f"    {name} = {name} & {literal(part)}\n" for part in parts)
+    return f"Public Function {name}() As String\n{lines}End Function\n"
+
+
+def command_line(python: str) -> str:
+    """Python by its full path. xlwings would go through cmd.exe, which Windows looks for in the
+    current folder too.
+    """
+    return " ".join([f'"{python}"', *ISOLATION, "-c", "\"import xlwings; xlwings.serve('$(CLSID)')\""])
+
+
+def _parameter(name: str) -> str:
+    return "input_name" if name == "input" else name  # Input is a reserved word
+
+
+def _wrapper(function: Function) -> str:
+    names = [_parameter(argument.name) for argument in function.arguments]
+    declared = [
+        "Optional " * argument.optional + f"ByVal {name} As Variant"
+        for argument, name in zip(function.arguments, names, strict=True)
+    ]
+    declared += ["ParamArray inputs() As Variant"] * function.takes_inputs
+    optional = [name for argument, name in zip(function.arguments, names, strict=True) if argument.optional]
+    defaults = "".join(f"    If IsMissing({name}) Then {name} = Empty\n" for name in optional)
+    # A ParamArray cannot be handed on as it is, but a copy of it can.
+    more = "inputs" if function.takes_inputs else "Array()"
+    return (
+        f"Public Function {function.name}({', '.join(declared)}) As Variant\n"
+        f"    Dim more As Variant\n{defaults}"
+        f"    more = {more}\n"
+        f'    {function.name} = JelCall("{function.name}", Array({", ".join(names)}), more)\n'
+        "End Function\n"
+    )
+
+
+def _description(function: Function) -> str:
+    helps = [argument.help for argument in function.arguments] + [INPUTS_HELP] * function.takes_inputs
+    return (
+        f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{function.name}", Category:="jelxl", _\n'
+        f"        Description:={literal(function.help)}, _\n"
+        f"        ArgumentDescriptions:=Array({', '.join(map(literal, helps))})\n"
+    )
+
+
+def modules(python: str, dll_folder: str, xlwings_version: str) -> dict[str, str]:
+    values = {
+        "xlwings": xlwings_version,
+        "error_mark": ERROR_MARK,
+        "addin_name": ADDIN_NAME,
+        "sweep_sheet": SWEEP_SHEET.lower(),
+        "risk_sheet": RISK_SHEET.lower(),
+    }
+    found = {
+        name.partition(".")[0]: re.sub(r"\{\{(\w+)\}\}", lambda m: values[m[1]], (files(__package__) / name).read_text("ascii"))
+        for name in _FIXED
+    }
+    found["JelFunctions"] = "\n".join(["Option Explicit\n", *map(_wrapper, FUNCTIONS.values())])
+    found["JelSetup"] = "\n".join(
+        [
+            "Option Explicit\nOption Private Module\n",
+            _text_function("JelCommandLine", command_line(python)),
+            _text_function("JelDllFolder", dll_folder),
+            f"Public Sub JelDescribeFunctions()\n{''.join(map(_description, FUNCTIONS.values()))}End Sub\n",
+        ]
+    )
+    return {name: source.replace("\n", "\r\n") for name, source in found.items()}
+
+
+def _button(command: menu.Command) -> str:
+    look = f' size="large" imageMso="{command.icon}"' if command.icon else ""
+    return (
+        f'<button id="jel_{command.action}" tag="{command.action}" label={quoteattr(command.label)} '
+        f'supertip={quoteattr(command.tip)} onAction="JelRibbon"{look}/>'
+    )
+
+
+def ribbon() -> str:
+    return (
+        '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>'
+        '<tab id="jel_tab" label="JEL"><group id="jel_group" label="Price and order size">'
+        f"{_button(menu.ANALYSE)}{_button(menu.SWEEP)}"
+        f'<menu id="jel_templates" label="{menu.TEMPLATES_LABEL}" size="large" imageMso="TableInsertExcel">'
+        f"{''.join(map(_button, menu.TEMPLATES))}</menu>{_button(menu.CHECK)}"
+        "</group></tab></tabs></ribbon></customUI>"
+    )

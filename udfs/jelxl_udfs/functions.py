@@ -1,0 +1,190 @@
+"""The spreadsheet functions, as plain functions from ranges to a range."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from jelxl.analysis import sweeps
+from jelxl.analysis.break_even import nearest_flip
+from jelxl.analysis.sales import fit_series, quality
+from jelxl.errors import InputError, NoSolution
+from jelxl.inputs import checks
+from jelxl.inputs.catalogue import Catalogue, Column, from_columns, from_pairs
+from jelxl.inputs.cells import is_blank
+from jelxl.inputs.fields import FIELDS, FORWARD, MODELS, POLICY_FIELDS, Unit
+from jelxl.inputs.items import Array
+from jelxl.inputs.labels import INPUTS, ITEM, POLICY, Vocabulary, nearest, output_named, quoted
+from jelxl.inputs.layout import read_arguments
+from jelxl.inputs.outputs import INVALID, OK, OUTPUTS
+from jelxl.models import engine
+from jelxl.models.results import Results
+from jelxl_udfs.arguments import Range, Solved, grids, listed, single, solved
+from jelxl_udfs.protocol import ErrorValue
+
+_WITH_POLICY = Vocabulary(FIELDS | {name: POLICY_FIELDS[name] for name in ("shipments", "shortage_days")})
+
+
+def _column(found: Solved, name: str, in_forward_buys: str | None = None) -> list[object]:
+    """One output for each item: its value, or the error value that says why there is none."""
+    results = found.results
+    values: list[object] = list(results.values(name))
+    if in_forward_buys:
+        models, others = results.text("model"), results.values(in_forward_buys)
+        values = [other if m in FORWARD else own for own, other, m in zip(values, others, models, strict=True)]
+    errors = {OK: ErrorValue.NOT_AVAILABLE, INVALID: ErrorValue.VALUE}
+    for row, status in enumerate(results.status.tolist()):
+        if row in found.catalogue.blank_rows:
+            values[row] = ""
+        elif values[row] is None:
+            values[row] = errors.get(status, ErrorValue.NUMBER)
+        elif name == "note":
+            values[row] = " ".join([str(values[row]), *found.catalogue.notices]).strip()
+    return values
+
+
+def _rows(columns: Sequence[Sequence[object]]) -> Range:
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def one_number(name: str, in_forward_buys: str | None = None) -> Callable[..., Range]:
+    return lambda *inputs: _rows([_column(solved(inputs), name, in_forward_buys)])
+
+
+def _output_names(cells: Range, argument: str) -> list[str]:
+    names = []
+    for cell in listed(cells, argument):
+        name = output_named(str(cell))
+        if name is None:
+            meant = nearest(str(cell), OUTPUTS) or "price"
+            raise InputError(f"{argument}: {quoted(cell or '')} is not an output. Did you mean {meant}?")
+        names.append(name)
+    return names
+
+
+def result(names: Range, *inputs: Range) -> Range:
+    wanted = _output_names(names, "names")
+    try:
+        found = solved(inputs)
+    except InputError as error:
+        words = {"status": "invalid", "note": str(error)}
+        columns: Range = [[words.get(name, ErrorValue.VALUE)] for name in wanted]
+        return columns if len(names) > 1 else _rows(columns)
+    columns = [_column(found, name) for name in wanted]
+    return columns if len(names) > 1 and found.catalogue.size == 1 else _rows(columns)
+
+
+def _labelled(catalogue: Catalogue, columns: dict[str, list[object]]) -> Range:
+    """Labels beside the values for one item, or over them for a table."""
+    columns = {name: ["" if isinstance(v, ErrorValue) else v for v in values] for name, values in columns.items()}
+    if not catalogue.is_table:
+        return [[name, values[0]] for name, values in columns.items()]
+    if ITEM in catalogue.carried:
+        columns = {ITEM: ["" if is_blank(name) else name for name in catalogue.carried[ITEM]]} | columns
+    return [list(columns), *_rows(list(columns.values()))]
+
+
+def all_outputs(model: str | None) -> Callable[..., Range]:
+    def solve(*inputs: Range) -> Range:
+        found = solved(inputs, model)
+        return _labelled(found.catalogue, {name: _column(found, name) for name in found.results.names})
+
+    return solve
+
+
+def _policies(catalogue: Catalogue, price: Range, order_quantity: Range) -> tuple[Catalogue, Catalogue]:
+    """The items and their policies, in step. One item may be tried with a list of policies."""
+    series = {"price": listed(price, "price"), "order_quantity": listed(order_quantity, "order_quantity")}
+    size = max(catalogue.size, *map(len, series.values()))
+    for name, count in {"inputs": catalogue.size, **{n: len(v) for n, v in series.items()}}.items():
+        if count not in (1, size):
+            raise InputError(f"{name}: found {count} rows; expected 1 or {size}, as in the other arguments.")
+    if catalogue.size < size:
+        catalogue = catalogue.repeat(size)
+        catalogue.is_table = True
+    policies = from_columns([Column(n, v * (size // len(v))) for n, v in series.items()], size, True, POLICY)
+    for name in POLICY_FIELDS.keys() & catalogue.values.keys():
+        policies.values[name] = catalogue.values.pop(name)
+        policies.faults[name] = catalogue.faults.pop(name)
+    return catalogue, policies
+
+
+def _merit(results: Results) -> Array:
+    profit = results.number("profit")
+    return np.where(np.isnan(profit), results.number("gain"), profit)
+
+
+def evaluate(price: Range, order_quantity: Range, *inputs: Range) -> Range:
+    catalogue, policies = _policies(read_arguments(grids(inputs), _WITH_POLICY), price, order_quantity)
+    tried, best = engine.evaluate(catalogue, policies), _merit(engine.solve(catalogue))
+    columns = {name: _column(Solved(catalogue, tried), name) for name in tried.names}
+    note = columns.pop("note")
+    for name, values in (("best", best), ("shortfall", best - _merit(tried))):
+        columns[name] = [value if value == value else "" for value in values.tolist()]
+    return _labelled(catalogue, columns | {"note": note})
+
+
+def sweep(name: Range, values: Range, outputs: Range, *inputs: Range) -> Range:
+    wanted, cells = _output_names(outputs, "outputs"), listed(values, "values")
+    column = Column(str(single(name, "input")), cells, "", lambda row: f" (value {row + 1})")
+    points = sweeps.combinations(read_arguments(grids(inputs)), [column])
+    points.blank_rows = {row for row, cell in enumerate(cells) if is_blank(cell)}
+    found = Solved(points, engine.solve(points))
+    columns = [_column(found, output) for output in wanted]
+    # The results lie along the values: across for a row of them, and otherwise down.
+    return columns if len(values) == 1 and len(cells) > 1 else _rows(columns)
+
+
+def break_even(name: Range, *inputs: Range) -> Range:
+    label = str(single(name, "input"))
+    read = INPUTS.read(label, "")
+    if read is None:
+        raise InputError(INPUTS.unknown(label, ""))
+    value = nearest_flip(read_arguments(grids(inputs)), read.field.name).value
+    return [[value / read.factor * (100 if read.percent else 1)]]
+
+
+def fit_demand(prices: Range, units: Range, periods_per_year: Range, curve: Range) -> Range:
+    series = listed(prices, "prices"), listed(units, "units")
+    found = fit_series(*series, single(periods_per_year, "periods_per_year"), single(curve, "curve"), {})
+    about = list((quality(found) | {"fit_note": found.note}).items())
+    inputs = list(found.inputs.items())
+    about += [("", "")] * (len(inputs) - len(about))
+    return [[*pair, *beside] for pair, beside in zip(inputs, about, strict=True)]
+
+
+def check(*inputs: Range) -> Range:
+    try:
+        found = solved(inputs)
+    except InputError as error:
+        return [[str(error)]]
+    catalogue, results = found
+    verdicts: Range = []
+    # What was read with doubt, or not used, is worth a look even when there is an answer.
+    doubted = {row: list(notes) for row, notes in catalogue.notes.items()}
+    for applies, text in checks.check(catalogue).notes:
+        for row in applies.nonzero()[0].tolist():
+            doubted.setdefault(row, []).append(text)
+    for row, (ok, note) in enumerate(zip(results.ok.tolist(), results.note, strict=True)):
+        doubts = " ".join([*doubted.get(row, []), *catalogue.notices])
+        verdict = note if not ok else f"OK, but: {doubts}" if doubts else "OK"
+        verdicts.append(["" if row in catalogue.blank_rows else verdict])
+    return verdicts
+
+
+def inputs_of(model: Range) -> Range:
+    chosen = from_pairs([("model", single(model, "model"))])
+    for message in chosen.faults.get("model", {}).values():
+        raise InputError(message)
+    wanted = chosen.given().get("model")
+    rows: Range = [["input", "meaning", "unit", "default", "models"]]
+    for field in FIELDS.values():
+        if wanted is None or wanted in field.models:
+            unit = ", ".join(field.choices) if field.unit is Unit.NONE else field.unit.value
+            models = "all" if field.models == MODELS else ", ".join(field.models)
+            rows.append([field.name, field.help, unit, field.default, models])
+    return rows
+
+
+def explained(error: InputError | NoSolution) -> Range:
+    """What a labelled function shows in place of its results."""
+    return [["status", error.status if isinstance(error, NoSolution) else "invalid"], ["note", str(error)]]
