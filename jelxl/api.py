@@ -78,7 +78,9 @@ def solve_table(frame: "pd.DataFrame", /, **shared: Any) -> "pd.DataFrame":
     if shared:
         catalogue = catalogue.overridden_by(from_pairs(shared.items()))
     outputs = _output_frame(engine.solve(catalogue))
-    return pd.concat([carried.reset_index(drop=True), outputs], axis="columns").set_axis(frame.index)
+    return pd.concat([carried.reset_index(drop=True), outputs], axis="columns").set_axis(
+        frame.index
+    )
 
 
 def sweep(inputs: Inputs, /, **values: Iterable[Any]) -> "pd.DataFrame":
@@ -88,7 +90,9 @@ def sweep(inputs: Inputs, /, **values: Iterable[Any]) -> "pd.DataFrame":
     from jelxl.analysis import sweeps
 
     def listed(given: Any) -> list[Any]:
-        return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        return (
+            list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        )
 
     columns = [Column(name, listed(given)) for name, given in values.items()]
     points = sweeps.combinations(_item(inputs), columns)
@@ -150,7 +154,9 @@ def read_table(
         cells = catalogue.column(label)
         # Left to itself pandas would turn a message into plain text, and lose its meaning.
         kind = object if catalogue.faults.get(label) else None
-        columns[label] = pd.Series(cells if isinstance(cells, np.ndarray) else list(cells), dtype=kind)
+        columns[label] = pd.Series(
+            cells if isinstance(cells, np.ndarray) else list(cells), dtype=kind
+        )
     return pd.DataFrame(columns)
 
 

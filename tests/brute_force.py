@@ -1,10 +1,10 @@
 """Grids of policies, scored by `formulas`, that the solver's answer must match or beat."""
 
-import formulas
 import numpy as np
-from examples import STEADY
 
+import formulas
 import jelxl
+from examples import STEADY
 
 _NEAR = np.concatenate([[0.0], *(sign * np.geomspace(1e-5, 0.1, 9) for sign in (-1, 1))])
 
@@ -15,7 +15,9 @@ def prices(item, best, count):
     cost = item.get("production_cost", item["supply_price"])
     if "price_step" in item:
         step = item["price_step"]
-        listed = item.get("price_ending", 0) + step * np.arange(0, max(60 * cost, 1.5 * best) / step)
+        listed = item.get("price_ending", 0) + step * np.arange(
+            0, max(60 * cost, 1.5 * best) / step
+        )
         return listed[listed > 0][np.argsort(np.abs(listed[listed > 0] - best))[: 2 * count]]
     bounds = [item[name] for name in ("min_price", "max_price") if name in item]
     return np.concatenate([np.geomspace(cost / 2, 30 * cost, count), best * (1 + _NEAR), bounds])
@@ -27,12 +29,16 @@ def orders(item, best, count, *corners):
         return listed[np.argsort(np.abs(listed - best))[: 2 * count]]
     names = ("min_order", "max_order", "credit_min_order", "special_order_limit")
     edges = np.array([*corners, *(item[name] for name in names if name in item)])
-    return np.concatenate([best * np.geomspace(0.02, 50, count), best * (1 + _NEAR), edges, edges * (1 - 2e-9)])
+    return np.concatenate(
+        [best * np.geomspace(0.02, 50, count), best * (1 + _NEAR), edges, edges * (1 - 2e-9)]
+    )
 
 
 def counts(item, best):
     most = item.get("max_shipments", 1000)
-    return np.unique(np.clip([*range(1, 13), best - 1, best, best + 1, 16, 22, 30, 50, 100, most], 1, most))
+    return np.unique(
+        np.clip([*range(1, 13), best - 1, best, best + 1, 16, 22, 30, 50, 100, most], 1, most)
+    )
 
 
 def grid(*axes):
@@ -49,7 +55,9 @@ def solved(item):
 def steady_score(item, v=None, c=None):
     """A function of price, order and shipments for the item's steady model."""
     if item["model"] == "joint_perishable":
-        return lambda p, q, n: formulas.lot_for_lot(item, p, q, v or item["supply_price"], c or item["production_cost"])
+        return lambda p, q, n: formulas.lot_for_lot(
+            item, p, q, v or item["supply_price"], c or item["production_cost"]
+        )
     if "production_cost" in item:
         return lambda p, q, n: formulas.joint(item, p, q, n, v, c)
     return lambda p, q, n: formulas.retail(item, p, q, v)
@@ -60,7 +68,9 @@ def check_policy(item, score, result, prefix, profit_name="profit", count=60):
     shipments, reported = result.get(prefix + "shipments", 1), result[prefix + profit_name]
     tolerance = 1e-10 * price * result[prefix + "demand"] + 1e-10 * abs(reported)
     assert abs(score(np.array(price), np.array(order), shipments) - reported) <= tolerance, prefix
-    best = score(*grid(prices(item, price, count), orders(item, order, count), counts(item, shipments))).max()
+    best = score(
+        *grid(prices(item, price, count), orders(item, order, count), counts(item, shipments))
+    ).max()
     assert best <= reported + tolerance, (prefix, best, reported)
     check_on_grid(item, price, order)
 
@@ -107,8 +117,14 @@ def special_scores(item, result, count=50):
         score, own, axes = formulas.joint_perishable, [waits[0]], [*axes, waits]
     else:
         n = result.special_shipments or 1
-        score, own, axes = formulas.joint_forward_buy, [n, waits[0]], [*axes, counts(item, n), waits]
-    return score(item, result, *grid(*axes)).max(), score(item, result, np.array(price), np.array(order), *own)
+        score, own, axes = (
+            formulas.joint_forward_buy,
+            [n, waits[0]],
+            [*axes, counts(item, n), waits],
+        )
+    return score(item, result, *grid(*axes)).max(), score(
+        item, result, np.array(price), np.array(order), *own
+    )
 
 
 def regular_score(item, result):
@@ -136,7 +152,10 @@ def regular_score(item, result):
         points = np.unique(np.append(points, np.geomspace(points[0] / 1e9, points[0], 60)))
         for _ in range(9):
             top = tuned(points).argmax()
-            points = np.append(points[top], np.linspace(points[max(top - 1, 0)], points[min(top + 1, len(points) - 1)], 30))
+            points = np.append(
+                points[top],
+                np.linspace(points[max(top - 1, 0)], points[min(top + 1, len(points) - 1)], 30),
+            )
             points = np.unique(points)
     return tuned(points).max()
 
@@ -150,7 +169,13 @@ def check(item):
         elif item["model"] in STEADY:
             check_policy(item, steady_score(item), result, "")
             if result.get("independent_price"):
-                check_policy(item, lambda p, q, n: formulas.retail(item, p, q), result, "independent_", "buyer_profit")
+                check_policy(
+                    item,
+                    lambda p, q, n: formulas.retail(item, p, q),
+                    result,
+                    "independent_",
+                    "buyer_profit",
+                )
         else:
             check_forward(item, result)
     return result
@@ -167,8 +192,15 @@ def check_forward(item, result):
         return
     gains = np.array([best, own]) - regular_score(item, result)
     sales = result.special_price * (result.special_order + item.get("stock_on_hand", 0))
-    sales += abs(own) + result.after_profit * result.get("special_shipments", 0) * result.after_cycle_days / 365
+    sales += (
+        abs(own)
+        + result.after_profit * result.get("special_shipments", 0) * result.after_cycle_days / 365
+    )
     assert gains[0] <= result.special_gain + 1e-8 * sales, ("beaten", gains, result.special_gain)
     if result.buy_forward or not item.get("planned_backorders"):
-        assert abs(gains[1] - result.special_gain) <= 1e-8 * sales, ("own", gains, result.special_gain)
+        assert abs(gains[1] - result.special_gain) <= 1e-8 * sales, (
+            "own",
+            gains,
+            result.special_gain,
+        )
     check_on_grid(item, result.special_price, result.special_order)

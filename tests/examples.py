@@ -14,11 +14,7 @@ CASES = {
 STEADY = ("retail", "joint", "trade_credit")
 FORWARD = ("forward_buy", "joint_forward_buy", "joint_perishable")
 MODELS = STEADY + FORWARD
-MONEY = (
-    "current_price supply_price order_cost handling_cost holding_cost production_cost setup_cost "
-    "vendor_holding_cost new_supply_price new_production_cost special_production_cost "
-    "backorder_cost min_price max_price price_step price_ending"
-).split()
+MONEY = ["current_price", "supply_price", "order_cost", "handling_cost", "holding_cost", "production_cost", "setup_cost", "vendor_holding_cost", "new_supply_price", "new_production_cost", "special_production_cost", "backorder_cost", "min_price", "max_price", "price_step", "price_ending"]
 
 
 def case(name, **changes):
@@ -40,14 +36,23 @@ def _demand(dice, price, sales):
     if kind in ("today", "held"):
         item = {"current_price": price, "current_demand": sales}
         curve = dice.choice(["linear", "isoelastic", "exponential"])
-        return item if kind == "held" else item | {"elasticity": dice.choice([e, -e]), "demand_curve": curve}
+        return (
+            item
+            if kind == "held"
+            else item | {"elasticity": dice.choice([e, -e]), "demand_curve": curve}
+        )
     if kind == "quadratic":
         b = dice.uniform(0, 0.9) * sales / price
         c = (e * sales / price + b) / (2 * price)
         shape = {"demand_a": sales - b * price + c * price**2, "demand_b": b, "demand_c": c}
     else:
         a = {"linear": 1 + e, "isoelastic": price**e, "exponential": math.exp(e)}[kind] * sales
-        shape = {"demand_a": a, "demand_b": {"linear": e * sales / price, "isoelastic": e, "exponential": e / price}[kind]}
+        shape = {
+            "demand_a": a,
+            "demand_b": {"linear": e * sales / price, "isoelastic": e, "exponential": e / price}[
+                kind
+            ],
+        }
     return {"demand_curve": kind} | shape
 
 
@@ -55,7 +60,11 @@ def random_item(model, seed, limits=True, grids=False, published=True):
     """An item of this model, with a unit cost from 0.05 to 50,000."""
     dice = Dice(f"{model} {seed}")
     cost, sales = dice.spread(0.05, 50_000), dice.spread(20, 1e6)
-    price, rate, cycle = cost * dice.uniform(1.15, 3), dice.spread(0.05, 0.6), dice.spread(0.01, 0.9)
+    price, rate, cycle = (
+        cost * dice.uniform(1.15, 3),
+        dice.spread(0.05, 0.6),
+        dice.spread(0.01, 0.9),
+    )
     order = sales * cycle
     item = {"model": model, "supply_price": cost, "order_cost": cost * rate * order * cycle / 2}
     item |= _demand(dice, price, sales)

@@ -47,7 +47,9 @@ def sell(books, item, price, demand, stock, cost, due=0.0):
     bank = 0.0
     for clock, dt, held in run_until(stock, 0.0, -demand, item.get("spoilage_rate", 0), due):
         takings = price * demand * dt
-        books.buyer += takings - held * (item.get("holding_cost", 0) + item.get("holding_rate", 0) * cost)
+        books.buyer += takings - held * (
+            item.get("holding_cost", 0) + item.get("holding_rate", 0) * cost
+        )
         if clock + dt / 2 < due:
             books.buyer += item.get("interest_earned", 0) * (bank + takings / 2) * dt
             bank += takings
@@ -109,5 +111,7 @@ def steady(item, price, demand, order, shipments=1, supply_price=None, productio
         produce_to_order(books, item, order, c)
     elif c:
         rate = item.get("production_rate") or demand / item["utilization"]
-        produce_in_parts(books, item, rate, [(k * one.years, order, c) for k in range(shipments)], c)
+        produce_in_parts(
+            books, item, rate, [(k * one.years, order, c) for k in range(shipments)], c
+        )
     return books

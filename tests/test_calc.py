@@ -9,11 +9,11 @@ from xml.sax.saxutils import escape
 from zipfile import ZipFile
 
 import pytest
-from examples import MODELS, ROOT, case
 from openpyxl import Workbook, load_workbook
 from openpyxl.worksheet.formula import ArrayFormula
 
 import jelxl
+from examples import MODELS, ROOT, case
 from jelxl.inputs.outputs import OUTPUTS
 from jelxl_udfs.calc import office
 from jelxl_udfs.calc.addin import Profile
@@ -68,18 +68,31 @@ def test_functions(soffice, profile, tmp_path):
         'IFERROR(JEL_OPTIMAL_PRICE(A1:B3),"caught")': "caught",
         "JEL_CHECK(A1:B12)": "OK",
         'LEFT(JEL_CHECK(A1:B12,"order_cost",-1),10)': "order_cost",
-        'JEL_GAIN(Data!D1:E11,"new_supply_price",JEL_BREAK_EVEN("new_supply_price",Data!D1:E11))': near(0, 1e-4),
+        'JEL_GAIN(Data!D1:E11,"new_supply_price",JEL_BREAK_EVEN("new_supply_price",Data!D1:E11))': near(
+            0, 1e-4
+        ),
         'VLOOKUP("gain",JEL_EVALUATE(79.7562,263.31,Data!D1:E11),2,0)': near(732.7275, 0.011),
         'VLOOKUP("shipments",JEL_SOLVE(A1:B12),2,0)': 9,
         'INDEX(JEL_INPUTS("retail"),2,1)': "model",
         "INDEX(JEL_INPUTS(),1,1)": "input",
         'VLOOKUP("demand_b",JEL_FIT_DEMAND(Data!G1:G5,Data!H1:H5),2,0)': near(520, 1e-6),
-        'JEL_OPTIMAL_PRICE(JEL_FIT_DEMAND(Data!G1:G5,Data!H1:H5,12,"linear"),"supply_price",1,"order_cost",1E-9,"holding_cost",1)': near(5.5, 1e-4),
+        'JEL_OPTIMAL_PRICE(JEL_FIT_DEMAND(Data!G1:G5,Data!H1:H5,12,"linear"),"supply_price",1,"order_cost",1E-9,"holding_cost",1)': near(
+            5.5, 1e-4
+        ),
         **{f'VLOOKUP("model",JEL_{model.upper()}(A1:B12),2,0)': model for model in MODELS},
     }
     arrays = {
-        ("F1:F5", "JEL_OPTIMAL_PRICE(A1:B12,Data!A1:B6)"): [near(10.9, 0.06), "#NUM!", None, "#VALUE!", near(7.4, 0.06)],
-        ("G1:G2", 'JEL_SWEEP("demand_b",{1.5;2},"price",A1:B12)'): [near(10.9, 0.06), near(7.4, 0.06)],
+        ("F1:F5", "JEL_OPTIMAL_PRICE(A1:B12,Data!A1:B6)"): [
+            near(10.9, 0.06),
+            "#NUM!",
+            None,
+            "#VALUE!",
+            near(7.4, 0.06),
+        ],
+        ("G1:G2", 'JEL_SWEEP("demand_b",{1.5;2},"price",A1:B12)'): [
+            near(10.9, 0.06),
+            near(7.4, 0.06),
+        ],
     }
     for row, formula in enumerate(scalars, 1):
         book.active.cell(row, 4, f"={formula}")
@@ -90,30 +103,46 @@ def test_functions(soffice, profile, tmp_path):
     assert {formula: sheet.cell(row, 4).value for row, formula in enumerate(scalars, 1)} == scalars
     assert {key: [row[0].value or None for row in sheet[key[0]]] for key in arrays} == arrays
     assert [cell.data_type for cell in (sheet["D12"], sheet["F2"])] == ["e", "e"]
-    assert all(f"{name}(" in "".join([*scalars, *(formula for _, formula in arrays)]) for name in FUNCTIONS)
+    assert all(
+        f"{name}(" in "".join([*scalars, *(formula for _, formula in arrays)]) for name in FUNCTIONS
+    )
 
 
 def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):
     paths = [tmp_path / f"{name}.xlsx" for name in (*MODELS, "catalogue")]
     for path in paths:
         book = load_workbook(ROOT / "workbooks" / path.name)
-        label = next(cell for row in book.worksheets[0] for cell in row if cell.value == "Order cost")
+        label = next(
+            cell for row in book.worksheets[0] for cell in row if cell.value == "Order cost"
+        )
         label.offset(*((1, 0) if path.stem == "catalogue" else (0, 1))).value = 123
         book.save(path)
     titles = {output.title: name for name, output in OUTPUTS.items()}
     for path, book in zip(paths, recalculated(soffice, profile, *paths), strict=True):
         sheet, table = book.worksheets[0], jelxl.solve_table(jelxl.read_table(path))
         assert table.order_cost[0] == 123
-        assert [cell.coordinate for page in book for row in page for cell in row if cell.data_type == "e"] == []
+        assert [
+            cell.coordinate
+            for page in book
+            for row in page
+            for cell in row
+            if cell.data_type == "e"
+        ] == []
         if path.stem == "catalogue":
-            rows = list(sheet.iter_rows(min_row=6, max_row=5 + len(table), min_col=15, values_only=True))
-            assert [row[:2] for row in rows] == [pytest.approx(pair) for pair in zip(table.price, table.order_quantity, strict=True)]
+            rows = list(
+                sheet.iter_rows(min_row=6, max_row=5 + len(table), min_col=15, values_only=True)
+            )
+            assert [row[:2] for row in rows] == [
+                pytest.approx(pair) for pair in zip(table.price, table.order_quantity, strict=True)
+            ]
             assert {row[4] for row in rows} == {"OK"}
             continue
         shown = {titles[row[5]]: row[6] for row in sheet.values if row[5] in titles and row[6]}
         assert len(shown) >= 5 and sheet["A4"].value == "Check: OK"
         for name, value in shown.items():
-            assert {"yes": True, "no": False}.get(value, value) == pytest.approx(table[name][0]), name
+            assert {"yes": True, "no": False}.get(value, value) == pytest.approx(table[name][0]), (
+                name
+            )
 
 
 def add_own_macro(profile, source):
@@ -147,34 +176,64 @@ def run_in_calc(soffice, profile, path, steps):
 
 def test_macros_add_sheets_with_charts_and_keep_the_users(soffice, profile, tmp_path):
     book = joint_book()
-    book.active["F1"], book.active["G1"], book.active["F2"], book.active["G2"] = "item", "order_cost", "a", "=1/0"
+    book.active["F1"], book.active["G1"], book.active["F2"], book.active["G2"] = (
+        "item",
+        "order_cost",
+        "a",
+        "=1/0",
+    )
     book.create_sheet("JEL Summary")["A1"] = "mine"
     book.save(tmp_path / "book.xlsx")
     select = 'doc.CurrentController.select(sheet.getCellRangeByName("A1:B12"))\n'
     steps = f"{select}JelAnalyse\n{select}JelSweep\nJelForwardBuy"
     saved = run_in_calc(soffice, profile, tmp_path / "book.xlsx", steps)
     after = load_workbook(saved, data_only=True)
-    report = ["JEL Summary 2", "JEL Working", "JEL Sensitivity", "JEL Sweeps", "JEL Risk", "JEL Charts"]
+    report = [
+        "JEL Summary 2",
+        "JEL Working",
+        "JEL Sensitivity",
+        "JEL Sweeps",
+        "JEL Risk",
+        "JEL Charts",
+    ]
     template = ["Forward buy", "Sweep values 2", "Risk ranges"]
-    assert after.sheetnames == ["Sheet", "JEL Summary", *report, "JEL Sweeps 2", "Sweep values", *template]
+    assert after.sheetnames == [
+        "Sheet",
+        "JEL Summary",
+        *report,
+        "JEL Sweeps 2",
+        "Sweep values",
+        *template,
+    ]
     assert after["JEL Summary"]["A1"].value == "mine"
     assert [row[:2] for row in after["Sheet"].values][:12] == list(JOINT.items())
     assert after["JEL Summary 2"]["A4"].value.startswith("Charge 18.56")
     assert after["Forward buy"]["G8"].value == near(79.7562, 0.002)
     with ZipFile(saved) as parts:
-        charts = [parts.read(name).decode() for name in parts.namelist() if name.startswith("xl/charts/chart")]
+        charts = [
+            parts.read(name).decode()
+            for name in parts.namelist()
+            if name.startswith("xl/charts/chart")
+        ]
     assert len(charts) == 9
     assert all("<c:f>&apos;JEL " in chart and "<c:v>" in chart for chart in charts)
 
 
 def test_analyse_reports_an_error_cell_in_a_table(soffice, profile, tmp_path):
     book = Workbook()
-    for row in (["item", *JOINT], ["good", *JOINT.values()], ["bad", *(JOINT | {"handling_cost": "=1/0"}).values()]):
+    for row in (
+        ["item", *JOINT],
+        ["good", *JOINT.values()],
+        ["bad", *(JOINT | {"handling_cost": "=1/0"}).values()],
+    ):
         book.active.append(row)
     book.save(tmp_path / "book.xlsx")
     after = load_workbook(run_in_calc(soffice, profile, tmp_path / "book.xlsx", "JelAnalyse"))
     assert after["JEL Orders"]["A4"].value == "good"
-    assert "(sheet 'Sheet', row 3, column H): found the error #DIV/0!" in after["JEL To mend"]["D4"].value
+    assert (
+        "(sheet 'Sheet', row 3, column H): found the error #DIV/0!"
+        in after["JEL To mend"]["D4"].value
+    )
 
 
 PROBE = """
@@ -194,8 +253,15 @@ def pid():
 
 def is_running(pid):
     if sys.platform == "win32":
-        return str(pid) in subprocess.run(["tasklist", "/fi", f"pid eq {pid}"], capture_output=True, text=True).stdout
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
+        return (
+            str(pid)
+            in subprocess.run(
+                ["tasklist", "/fi", f"pid eq {pid}"], capture_output=True, text=True
+            ).stdout
+        )
+    state = subprocess.run(
+        ["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True
+    ).stdout.strip()
     return state != "" and not state.startswith("Z")
 
 
@@ -219,15 +285,25 @@ def test_the_worker_is_restarted_and_ends_with_calc(soffice, profile, tmp_path):
 
 
 def test_one_bad_request_does_not_stop_the_worker():
-    requests = [{"function": "JEL_NONE", "ranges": []}, {"function": "JEL_CHECK", "ranges": [list(JOINT.items())]}]
+    requests = [
+        {"function": "JEL_NONE", "ranges": []},
+        {"function": "JEL_CHECK", "ranges": [list(JOINT.items())]},
+    ]
     lines = "".join(json.dumps(request) + "\n" for request in requests)
-    done = subprocess.run([sys.executable, "-m", "jelxl_udfs.calc.worker"], input=lines, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "jelxl_udfs.calc.worker"],
+        input=lines,
+        capture_output=True,
+        text=True,
+    )
     first, second = map(json.loads, done.stdout.splitlines())
     assert ("trouble" in first, second, done.returncode) == (True, {"cells": [["OK"]]}, 0)
 
 
 def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {
+        path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
 
 
 def test_remove_leaves_the_profile_as_it_was(blank_profile, jelxl_command, tmp_path):
@@ -238,21 +314,31 @@ def test_remove_leaves_the_profile_as_it_was(blank_profile, jelxl_command, tmp_p
         assert jelxl_command("addin", "install", "--calc-profile", folder).status == 0
     installed = contents(folder)
     assert installed[Path("user/basic/Standard/script.xlb")].count(b'"Jelxl"') == 1
-    assert installed[Path("user/basic/Standard/Module1.xba")] == before[Path("user/basic/Standard/Module1.xba")]
+    assert (
+        installed[Path("user/basic/Standard/Module1.xba")]
+        == before[Path("user/basic/Standard/Module1.xba")]
+    )
     assert jelxl_command("addin", "remove", "--calc-profile", folder).status == 0
     assert contents(folder) == before
 
 
-def test_the_menu_outlives_a_restart_and_can_then_be_removed(soffice, profile, jelxl_command, tmp_path):
+def test_the_menu_outlives_a_restart_and_can_then_be_removed(
+    soffice, profile, jelxl_command, tmp_path
+):
     joint_book().save(tmp_path / "book.xlsx")
     steps = """Dim node(0) As New com.sun.star.beans.PropertyValue
     node(0).Name = "nodepath" : node(0).Value = "/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar"
     bar = createUnoService("com.sun.star.configuration.ConfigurationProvider").createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", node)
     doc.getScriptProvider().getScript(bar.getByName("org.jelxl.menu").Submenu.getByName("m00").URL).invoke(Array(), Array(), Array())"""
-    assert "JEL Summary" in load_workbook(run_in_calc(soffice, profile, tmp_path / "book.xlsx", steps)).sheetnames
+    assert (
+        "JEL Summary"
+        in load_workbook(run_in_calc(soffice, profile, tmp_path / "book.xlsx", steps)).sheetnames
+    )
     assert Profile(profile).is_current
     assert jelxl_command("addin", "remove", "--calc-profile", profile).status == 0
-    assert "jelxl" not in (profile / "user" / "registrymodifications.xcu").read_text("utf-8").replace(tmp_path.as_uri(), "")
+    assert "jelxl" not in (profile / "user" / "registrymodifications.xcu").read_text(
+        "utf-8"
+    ).replace(tmp_path.as_uri(), "")
 
 
 def test_install_waits_for_libreoffice_to_close(profile, jelxl_command):
@@ -265,7 +351,10 @@ def test_doctor(profile, jelxl_command, monkeypatch, tmp_path):
     monkeypatch.delenv("APPDATA", raising=False)
     monkeypatch.setattr("jelxl_udfs.doctor._has_excel", lambda: False)
     run = jelxl_command("doctor", "--calc-profile", profile)
-    assert run.status == 0 and "Calc                A known case gives 78.4386, as published" in run.out
+    assert (
+        run.status == 0
+        and "Calc                A known case gives 78.4386, as published" in run.out
+    )
 
     monkeypatch.setenv("APPDATA", str(tmp_path))
     jelxl_command("addin", "install", "--excel")

@@ -1,9 +1,9 @@
 """Figures printed in the papers, and figures from closed forms and a separate grid search."""
 
 import pytest
-from examples import CASES
 
 import jelxl
+from examples import CASES
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)

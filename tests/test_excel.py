@@ -13,7 +13,6 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 import pytest
-from examples import case
 from oletools.olevba import VBA_Parser
 from openpyxl import Workbook
 from pyopenvba import ExcelFile
@@ -22,12 +21,15 @@ from pyopenvba.interpreter import _values as vba_values
 from pyopenvba.interpreter._objects import VBAObject, method
 from pyvbaanalysis import analyze_office_file
 
+from examples import case
 from jelxl.command import main
 from jelxl_udfs.excel import addin, vba
 from jelxl_udfs.registry import FUNCTIONS
 
 JOINT = case("joint-elasticity-1.245")
-BLOCK = tuple((name, value if isinstance(value, str) else float(value)) for name, value in JOINT.items())
+BLOCK = tuple(
+    (name, value if isinstance(value, str) else float(value)) for name, value in JOINT.items()
+)
 MODULE = "jelxl_udfs.excel.server"
 COM_ERROR_BASE = 0x800A0000 - 2**32
 
@@ -48,7 +50,9 @@ def sources(built):
 @pytest.fixture(scope="module")
 def call_udf():
     script = Path(__file__).with_name("windows_stand_in.py")
-    with subprocess.Popen([sys.executable, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+    with subprocess.Popen(
+        [sys.executable, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as server:
 
         def call(module, name, arguments):
             pickle.dump((module, name, arguments), server.stdin)
@@ -70,7 +74,13 @@ def to_python(value):
         return tuple(tuple(to_python(value.get([row, at])) for at in axes[1]) for row in axes[0])
     if isinstance(value, vba_values.VBAErrorValue):
         return COM_ERROR_BASE + value.number
-    return None if value is vba_values.EMPTY else int(value) if isinstance(value, vba_values.VBAInt) else value
+    return (
+        None
+        if value is vba_values.EMPTY
+        else int(value)
+        if isinstance(value, vba_values.VBAInt)
+        else value
+    )
 
 
 def to_vba(value):
@@ -112,12 +122,17 @@ class Excel:
             # The interpreter has no file system, so the stand-in deletes the file.
             self.app.add_module(sources[name].replace(" Kill ", " JelPython().Delete "), name=name)
         connect = "Private server As Object\nSub Connect(given)\nSet server = given\nEnd Sub\n"
-        self.app.add_module(connect + "Function JelPython()\nSet JelPython = server\nEnd Function", name="JelServer")
+        self.app.add_module(
+            connect + "Function JelPython()\nSet JelPython = server\nEnd Function", name="JelServer"
+        )
         self.app.run("Connect", Server(call_udf))
 
     def value(self, expression, before=""):
         self.count += 1
-        self.app.add_module(f"Function T{self.count}()\n{before}\nT{self.count} = {expression}\nEnd Function", name=f"M{self.count}")
+        self.app.add_module(
+            f"Function T{self.count}()\n{before}\nT{self.count} = {expression}\nEnd Function",
+            name=f"M{self.count}",
+        )
         return to_python(self.app.interpreter.run(f"T{self.count}", []))
 
 
@@ -129,7 +144,9 @@ def excel(sources, call_udf, tmp_path):
 def test_the_analyser_finds_nothing(built):
     found = analyze_office_file(built)
     assert {"JelFunctions", "JelMacros", "JelServer", "ThisWorkbook"} <= found.keys()
-    assert [(module, problem.message) for module, problems in found.items() for problem in problems] == []
+    assert [
+        (module, problem.message) for module, problems in found.items() for problem in problems
+    ] == []
 
 
 def test_a_second_reader_finds_every_function_with_its_help(built):
@@ -142,7 +159,9 @@ def test_a_second_reader_finds_every_function_with_its_help(built):
 
 
 def test_no_workbook_has_a_say_in_what_runs(sources):
-    starting = re.sub(r"(?m)^\s*'.*$", "", sources["JelServer"] + sources["JelSetup"].partition("Public Sub")[0])
+    starting = re.sub(
+        r"(?m)^\s*'.*$", "", sources["JelServer"] + sources["JelSetup"].partition("Public Sub")[0]
+    )
     assert not re.search("Workbook|Sheet|Environ|CurDir|Open ", starting)
     assert not re.search("GetConfig|RunPython|Shell|prepare_sys_path", "".join(sources.values()))
     app = ExcelApplication()
@@ -163,7 +182,9 @@ def test_any_path_survives_as_text_in_vba():
 def test_the_ribbon_calls_a_macro_that_exists(built, sources):
     ribbon = ElementTree.fromstring(ZipFile(built).read("customUI/customUI.xml"))
     controls = [control for control in ribbon.iter() if control.get("id")]
-    assert {"JEL", "Analyse", "Sweep", "Insert template", "Check set-up"} <= {c.get("label") for c in controls}
+    assert {"JEL", "Analyse", "Sweep", "Insert template", "Check set-up"} <= {
+        c.get("label") for c in controls
+    }
     assert len({control.get("id") for control in controls}) == len(controls)
     (callback,) = {control.get("onAction") for control in controls} - {None}
     assert f"Public Sub {callback}(ByVal control As IRibbonControl)" in sources["JelMacros"]
@@ -171,12 +192,17 @@ def test_the_ribbon_calls_a_macro_that_exists(built, sources):
 
 def test_call_udf_converts_what_excel_sends(call_udf):
     assert call_udf(MODULE, "JEL_OPTIMAL_PRICE", (BLOCK,)) == pytest.approx(18.56, abs=0.005)
-    assert call_udf(MODULE, "JEL_OPTIMAL_SHIPMENTS", (BLOCK, "vendor holding cost", Decimal("0.1"))) == 13
+    assert (
+        call_udf(MODULE, "JEL_OPTIMAL_SHIPMENTS", (BLOCK, "vendor holding cost", Decimal("0.1")))
+        == 13
+    )
     assert call_udf(MODULE, "JEL_RESULT", ((("shipments", "status"),), BLOCK)) == [9, "ok"]
     assert call_udf(MODULE, "JEL_OPTIMAL_SHIPMENTS", (BLOCK, "order_cost", None)) == 9
 
 
-@pytest.mark.parametrize("number", [2007, 2042, 2045, 2050], ids=["#DIV/0!", "#N/A", "#SPILL!", "#CALC!"])
+@pytest.mark.parametrize(
+    "number", [2007, 2042, 2045, 2050], ids=["#DIV/0!", "#N/A", "#SPILL!", "#CALC!"]
+)
 def test_an_error_cell_is_neither_blank_nor_a_number(call_udf, number):
     message = call_udf(MODULE, "JEL_CHECK", (BLOCK, "price_ending", COM_ERROR_BASE + number))
     assert message.startswith("price_ending") and "found the error" in message
@@ -194,18 +220,37 @@ def test_wrappers_return_numbers_arrays_and_error_values(excel):
     assert dict(excel.value(f"JEL_SOLVE({block})"))["shipments"] == 9
     assert excel.value(f'JEL_OPTIMAL_PRICE({block}, "order_cost", "lots")') == COM_ERROR_BASE + 2015
     assert excel.value(f'JEL_OPTIMAL_PRICE({block}, "demand_b", 0.5)') == COM_ERROR_BASE + 2036
-    assert excel.value(f'JEL_RESULT(Array("shipments", "buy_forward"), {block})') == (9, COM_ERROR_BASE + 2042)
-    swept = excel.value(f'JEL_SWEEP("demand_b", Range("D1:D2"), "shipments", {block})', 'Range("D1") = 2: Range("D2") = 1')
+    assert excel.value(f'JEL_RESULT(Array("shipments", "buy_forward"), {block})') == (
+        9,
+        COM_ERROR_BASE + 2042,
+    )
+    swept = excel.value(
+        f'JEL_SWEEP("demand_b", Range("D1:D2"), "shipments", {block})',
+        'Range("D1") = 2: Range("D2") = 1',
+    )
     assert swept == ((9,), (COM_ERROR_BASE + 2036,))
     assert excel.value("JEL_INPUTS()")[0][0] == "input"
     assert excel.value("JEL_CHECK()").startswith("There are no inputs")
 
 
 def test_every_wrapper_reaches_python(excel):
-    fixed = {"names": '"price"', "input": '"production_cost"', "values": "3", "outputs": '"price"', "price": "20", "order_quantity": "2000"}
+    fixed = {
+        "names": '"price"',
+        "input": '"production_cost"',
+        "values": "3",
+        "outputs": '"price"',
+        "price": "20",
+        "order_quantity": "2000",
+    }
     for name, function in FUNCTIONS.items():
-        arguments = [fixed.get(argument.name, 'Range("B3:B9")') for argument in function.arguments if not argument.optional]
-        found = excel.value(f"{name}({', '.join(arguments + ['Range(' + chr(34) + 'A1:B12' + chr(34) + ')'] * function.takes_inputs)})")
+        arguments = [
+            fixed.get(argument.name, 'Range("B3:B9")')
+            for argument in function.arguments
+            if not argument.optional
+        ]
+        found = excel.value(
+            f"{name}({', '.join(arguments + ['Range(' + chr(34) + 'A1:B12' + chr(34) + ')'] * function.takes_inputs)})"
+        )
         assert found != COM_ERROR_BASE + 2015, name
 
 
@@ -231,21 +276,36 @@ def messages(excel):
 
 def test_a_failing_macro_restores_excel_and_explains(sources, tmp_path):
     excel = Excel(sources, broken_server, tmp_path)
-    state = excel.value("Array(Application.ScreenUpdating, Application.EnableEvents, Application.StatusBar, Sheets.Count)", 'JelRun "analyse"')
+    state = excel.value(
+        "Array(Application.ScreenUpdating, Application.EnableEvents, Application.StatusBar, Sheets.Count)",
+        'JelRun "analyse"',
+    )
     assert state == (True, True, False, 2)
     assert "jelxl doctor" in messages(excel)[0] and "Could not create" in messages(excel)[0]
 
 
 def test_analyse_adds_sheets_and_keeps_the_users(excel):
-    state = excel.value('Array(Application.ScreenUpdating, Workbooks.Count, Sheets("JEL Summary").Range("A1").Value)', 'JelRun "analyse"')
+    state = excel.value(
+        'Array(Application.ScreenUpdating, Workbooks.Count, Sheets("JEL Summary").Range("A1").Value)',
+        'JelRun "analyse"',
+    )
     assert messages(excel) == []
     assert state == (True, 1, "mine")
-    assert excel.value("Array(Sheets.Count, Sheets(3).Name, Sheets(4).Name)") == (8, "JEL Summary 2", "JEL Working")
+    assert excel.value("Array(Sheets.Count, Sheets(3).Name, Sheets(4).Name)") == (
+        8,
+        "JEL Summary 2",
+        "JEL Working",
+    )
     assert excel.value('Sheets(3).Range("A4").Value').startswith("Charge 18.56")
 
 
 def test_a_macro_names_the_bad_cell(excel):
-    assert excel.value("Sheets.Count", 'Range("B8") = "lots": Range("A3:B11").Select: JelRun "analyse"') == 2
+    assert (
+        excel.value(
+            "Sheets.Count", 'Range("B8") = "lots": Range("A3:B11").Select: JelRun "analyse"'
+        )
+        == 2
+    )
     assert "order_cost (sheet 'Sheet', row 8, column B)" in messages(excel)[0]
 
 
@@ -256,7 +316,13 @@ def test_check_set_up(excel):
 
 def test_only_links_to_the_addin_are_repointed(excel):
     own, changed = "C:\\Me\\XLSTART\\jelxl.xlam", []
-    links = ["D:\\Them\\JELXL.xlam", "C:\\prices.xlsx", "C:\\not-jelxl.xlam", "C:\\jelxl.xlam\\data.xlsx", own]
+    links = [
+        "D:\\Them\\JELXL.xlam",
+        "C:\\prices.xlsx",
+        "C:\\not-jelxl.xlam",
+        "C:\\jelxl.xlam\\data.xlsx",
+        own,
+    ]
 
     class Book(VBAObject):
         @method(name="LinkSources")

@@ -1,8 +1,9 @@
 """The reported money agrees with books that are kept moment by moment."""
 
+import pytest
+
 import formulas
 import ledger
-import pytest
 from brute_force import solved
 from examples import FORWARD, STEADY, random_item
 
@@ -25,7 +26,9 @@ def check_steady(item, result, prefix, *costs):
     tolerance = 1e-7 * result[prefix + "price"] * result[prefix + "demand"]
     assert books.total / books.years == pytest.approx(result[prefix + "profit"], abs=tolerance)
     if "production_cost" in item:
-        assert books.buyer / books.years == pytest.approx(result[prefix + "buyer_profit"], abs=tolerance)
+        assert books.buyer / books.years == pytest.approx(
+            result[prefix + "buyer_profit"], abs=tolerance
+        )
     return books
 
 
@@ -41,7 +44,9 @@ def course(item, result, price, order, wait=0.0, shipments=1):
     """The books from today until this order, and the rest of its run, is sold."""
     books, v, demand = ledger.Books(), item["supply_price"], formulas.demand(item, price)
     waiting_price = result.before_price if item["model"] == "joint_perishable" else price
-    queue = ledger.keep_waiting(books, item, waiting_price, formulas.demand(item, waiting_price), wait)
+    queue = ledger.keep_waiting(
+        books, item, waiting_price, formulas.demand(item, waiting_price), wait
+    )
     if order:
         ledger.deliver(books, item, order, v)
     ledger.sell(books, item, price, demand, order + item.get("stock_on_hand", 0) - queue, v)
@@ -58,7 +63,9 @@ def course(item, result, price, order, wait=0.0, shipments=1):
     ledger.sell(one, item, result.after_price, result.after_demand, later, v_r)
     for _ in range(shipments - 1):
         run.append((books.years, later, c_r))
-        books = ledger.Books(books.buyer + one.buyer, books.vendor + one.vendor, books.years + one.years)
+        books = ledger.Books(
+            books.buyer + one.buyer, books.vendor + one.vendor, books.years + one.years
+        )
     ledger.produce_in_parts(books, item, item["production_rate"], run, c_r)
     return books
 
@@ -66,7 +73,9 @@ def course(item, result, price, order, wait=0.0, shipments=1):
 def course_of(item, result):
     shipments = 1
     if item["model"] == "joint_forward_buy":
-        shipments += round((result.production_lot - result.order_quantity) / result.after_order_quantity)
+        shipments += round(
+            (result.production_lot - result.order_quantity) / result.after_order_quantity
+        )
     wait = result.get("shortage_days", 0) / 365
     return course(item, result, result.price, result.order_quantity, wait, shipments)
 
@@ -83,7 +92,10 @@ def test_cash_gains(model):
         if not result.buy_forward:
             continue
         bought += 1
-        special, regular = course_of(item, result), course_of(item, solved(item | {"special_order_limit": 0}))
+        special, regular = (
+            course_of(item, result),
+            course_of(item, solved(item | {"special_order_limit": 0})),
+        )
         catching_up = (special.years - regular.years) / after.years
         tolerance = 1e-7 * result.price * (result.get("production_lot") or result.order_quantity)
         gain = special.total - (regular.total + catching_up * after.total)

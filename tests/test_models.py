@@ -3,13 +3,26 @@
 import math
 
 import pytest
-from examples import case
 from scipy.optimize import brentq
 
 import jelxl
+from examples import case
 
-HELD = {"current_price": 10, "current_demand": 1000, "supply_price": 6, "order_cost": 50, "holding_cost": 2.5}
-LINEAR = {"demand_curve": "linear", "demand_a": 1000, "demand_b": 8, "supply_price": 30, "order_cost": 250, "holding_cost": 9}
+HELD = {
+    "current_price": 10,
+    "current_demand": 1000,
+    "supply_price": 6,
+    "order_cost": 50,
+    "holding_cost": 2.5,
+}
+LINEAR = {
+    "demand_curve": "linear",
+    "demand_a": 1000,
+    "demand_b": 8,
+    "supply_price": 30,
+    "order_cost": 250,
+    "holding_cost": 9,
+}
 VENDOR = {"production_cost": 4, "setup_cost": 400, "vendor_holding_cost": 1, "utilization": 0.5}
 
 
@@ -25,10 +38,17 @@ def test_isoelastic_price_has_eight_digits(cost, b):
         xtol=1e-14 * cost,
     )
     result = jelxl.solve(
-        demand_curve="isoelastic", demand_a=a, demand_b=b, supply_price=cost, order_cost=ordering, holding_cost=holding
+        demand_curve="isoelastic",
+        demand_a=a,
+        demand_b=b,
+        supply_price=cost,
+        order_cost=ordering,
+        holding_cost=holding,
     )
     assert result.price == pytest.approx(price, rel=1e-8)
-    assert result.order_quantity == pytest.approx(math.sqrt(2 * ordering * a * price**-b / holding), rel=1e-7)
+    assert result.order_quantity == pytest.approx(
+        math.sqrt(2 * ordering * a * price**-b / holding), rel=1e-7
+    )
 
 
 @pytest.mark.parametrize(
@@ -37,7 +57,11 @@ def test_isoelastic_price_has_eight_digits(cost, b):
         (HELD | {"elasticity": 0.8}, "unbounded", "max_price"),
         (HELD | {"elasticity": -1}, "unbounded", "max_price"),
         (HELD | {"holding_cost": 0}, "unbounded", "holding_rate"),
-        (HELD | {"holding_cost": 0, "max_order": 300, "new_supply_price": 7}, "unbounded", "special_order_limit"),
+        (
+            HELD | {"holding_cost": 0, "max_order": 300, "new_supply_price": 7},
+            "unbounded",
+            "special_order_limit",
+        ),
         (LINEAR | {"supply_price": 130}, "unprofitable", "earn"),
         (LINEAR | {"order_cost": 1e6}, "unprofitable", "earn"),
         (LINEAR | {"order_cost": 1e6, "max_price": 500}, "unprofitable", "earn"),
@@ -45,11 +69,19 @@ def test_isoelastic_price_has_eight_digits(cost, b):
         (case("joint-forward-cash", new_production_cost=130), "unprofitable", "after the rise"),
         (LINEAR | {"min_price": 90, "max_price": 80}, "infeasible", "min_price is above max_price"),
         (LINEAR | {"min_price": 130}, "infeasible", "demand is positive"),
-        (LINEAR | {"min_price": 80.1, "max_price": 80.9, "price_step": 1}, "infeasible", "price_step"),
+        (
+            LINEAR | {"min_price": 80.1, "max_price": 80.9, "price_step": 1},
+            "infeasible",
+            "price_step",
+        ),
         (HELD | {"max_price": 9}, "infeasible", "held"),
         (HELD | {"min_order": 101, "max_order": 119, "pack_size": 20}, "infeasible", "pack_size"),
         (HELD | {"min_order": 500, "max_cover_days": 30}, "infeasible", "max_cover_days"),
-        (HELD | VENDOR | {"utilization": None, "production_rate": 900}, "infeasible", "production_rate"),
+        (
+            HELD | VENDOR | {"utilization": None, "production_rate": 900},
+            "infeasible",
+            "production_rate",
+        ),
     ],
 )
 def test_no_optimum(inputs, status, words):
@@ -92,7 +124,9 @@ def test_uplift_is_measured_against_todays_order():
     result = jelxl.solve(HELD, current_order=500)
     assert result.current_profit == pytest.approx(4000 - 100 - 625)
     assert result.uplift == pytest.approx(725 - 500)
-    assert jelxl.solve(LINEAR, current_price=100).current_profit == pytest.approx(70 * 200 - math.sqrt(2 * 250 * 200 * 9))
+    assert jelxl.solve(LINEAR, current_price=100).current_profit == pytest.approx(
+        70 * 200 - math.sqrt(2 * 250 * 200 * 9)
+    )
     assert jelxl.solve(LINEAR, current_price=200).current_profit is None
     assert "uplift" not in jelxl.solve(LINEAR)
 
@@ -130,7 +164,11 @@ def test_the_side_payment_gives_the_buyer_its_share(share):
 
 def test_a_buyer_who_would_earn_nothing_alone_does_not_trade():
     result = jelxl.solve(LINEAR | VENDOR, supply_price=130)
-    assert (result.independent_profit, result.independent_order_quantity, result.independent_price) == (0, 0, None)
+    assert (
+        result.independent_profit,
+        result.independent_order_quantity,
+        result.independent_price,
+    ) == (0, 0, None)
     assert result.buyer_profit + result.side_payment == pytest.approx(result.profit / 2)
 
 
@@ -162,7 +200,10 @@ def test_a_last_buy_says_so():
 
 
 def test_a_rise_in_the_supply_price_alone_is_noted():
-    assert "saves no production cost" in jelxl.solve(case("joint-forward-cash", new_production_cost=None)).note
+    assert (
+        "saves no production cost"
+        in jelxl.solve(case("joint-forward-cash", new_production_cost=None)).note
+    )
 
 
 def test_a_policy_that_breaks_limits_is_evaluated_with_a_note():

@@ -2,13 +2,13 @@
 
 import re
 
-import brute_force
 import pandas as pd
 import pytest
+
+import brute_force
+import jelxl
 from brute_force import solved
 from examples import FORWARD, MODELS, STEADY, in_other_money, random_item
-
-import jelxl
 from jelxl.inputs.fields import Unit
 from jelxl.inputs.outputs import OUTPUTS
 
@@ -30,7 +30,9 @@ def assert_same(result, other, money=1.0):
             assert other[name] == value, name
             continue
         # Sums of money are differences of larger ones, and a wait may be next to nothing.
-        floor = {Unit.PRICE: 0, Unit.DAYS: 1e-4, Unit.UNITS: 0, Unit.FLOW: 0}.get(unit, 1e-7 * sales_value(result))
+        floor = {Unit.PRICE: 0, Unit.DAYS: 1e-4, Unit.UNITS: 0, Unit.FLOW: 0}.get(
+            unit, 1e-7 * sales_value(result)
+        )
         scale = money if unit in MONEY_UNITS else 1.0
         assert other[name] / scale == pytest.approx(value, rel=1e-6, abs=floor), name
 
@@ -42,7 +44,9 @@ def test_brute_force_never_wins(model, grids):
     assert sum(not isinstance(result, str) for result in results) > 100
 
 
-@pytest.mark.parametrize("seed", [3, 293, 865, 1911], ids=["at capacity", "few left", "all wait", "kink"])
+@pytest.mark.parametrize(
+    "seed", [3, 293, 865, 1911], ids=["at capacity", "few left", "all wait", "kink"]
+)
 def test_perishable_items_at_the_edge_of_their_limits(seed):
     assert brute_force.check(random_item("joint_perishable", seed)).special_order > 0
 
@@ -60,8 +64,12 @@ def test_evaluate_gives_the_reported_money(model):
             continue
         shipments = result.get("shipments")
         if model == "joint_forward_buy":
-            shipments = 1 + round((result.production_lot - result.order_quantity) / result.after_order_quantity)
-        found = jelxl.evaluate(item, result.price, result.order_quantity, shipments, result.get("shortage_days"))
+            shipments = 1 + round(
+                (result.production_lot - result.order_quantity) / result.after_order_quantity
+            )
+        found = jelxl.evaluate(
+            item, result.price, result.order_quantity, shipments, result.get("shortage_days")
+        )
         name = "profit" if model in STEADY else "gain"
         assert found[name] == pytest.approx(result[name], abs=1e-9 * sales_value(result))
         assert not re.search("breaks|This order|This price|sells out|forces", found.note)
@@ -75,7 +83,9 @@ def test_the_money_unit_changes_nothing_else(model):
 
 
 def test_a_mixed_table_gives_each_item_its_own_answer():
-    items = [random_item(model, seed, grids=seed % 5 == 0) for seed in range(25) for model in MODELS]
+    items = [
+        random_item(model, seed, grids=seed % 5 == 0) for seed in range(25) for model in MODELS
+    ]
     table = jelxl.solve_table(pd.DataFrame(items))
     for item, (_, row) in zip(items, table.iterrows(), strict=True):
         result = solved(item)
@@ -85,7 +95,8 @@ def test_a_mixed_table_gives_each_item_its_own_answer():
 
 @pytest.mark.parametrize(
     ("model", "limit"),
-    [(model, "special_order_limit") for model in FORWARD] + [(model, "max_shortage_days") for model in FORWARD[1:]],
+    [(model, "special_order_limit") for model in FORWARD]
+    + [(model, "max_shortage_days") for model in FORWARD[1:]],
 )
 def test_a_wider_limit_never_lowers_the_gain(model, limit):
     rose = 0
@@ -94,7 +105,11 @@ def test_a_wider_limit_never_lowers_the_gain(model, limit):
         item |= {"backorder_cost": item["supply_price"] / 5} if limit == "max_shortage_days" else {}
         if isinstance(result := solved(item), str):
             continue
-        base = result.before_order_quantity if limit == "special_order_limit" else result.before_cycle_days / 8
+        base = (
+            result.before_order_quantity
+            if limit == "special_order_limit"
+            else result.before_cycle_days / 8
+        )
         gains = jelxl.sweep(item, **{limit: [base * k for k in (0, 0.5, 1, 1.2, 2, 4, 30)]}).gain
         assert gains.diff().min() >= -1e-9 * sales_value(result)
         rose += gains.iloc[-1] > gains.iloc[0]
@@ -116,4 +131,6 @@ def test_next_to_no_spoilage_is_none(model):
     names = ["spoilage_rate", "vendor_spoilage_rate"][: 1 + (model == "joint_perishable")]
     for seed in range(50):
         item = random_item(model, seed)
-        assert_same(solved(item | dict.fromkeys(names, 0)), solved(item | dict.fromkeys(names, 1e-12)))
+        assert_same(
+            solved(item | dict.fromkeys(names, 0)), solved(item | dict.fromkeys(names, 1e-12))
+        )

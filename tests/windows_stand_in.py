@@ -12,7 +12,9 @@ from unittest.mock import MagicMock
 
 def stub_windows():
     names = "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone"
-    parts = "win32com win32com.client win32com.server win32com.server.dispatcher win32com.server.policy"
+    parts = (
+        "win32com win32com.client win32com.server win32com.server.dispatcher win32com.server.policy"
+    )
     for name in [*names.split(), *parts.split(), "win32com.server.util"]:
         sys.modules[name] = MagicMock(__file__=name)
     for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass"):

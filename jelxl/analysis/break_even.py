@@ -74,7 +74,9 @@ def nearest_flip(item: Catalogue, name: str) -> Flip:
         raise InputError(f"{name} is blank. Give it a value to start the search from.")
     now = int(_decisions(item, name, np.array([start]))[0])
     paths = [start * _FACTORS, np.append(start / _FACTORS, 0.0)] if start else [_FROM_ZERO]
-    flips = [flip for path in paths if (flip := _first_flip(item, name, now, np.append(start, path)))]
+    flips = [
+        flip for path in paths if (flip := _first_flip(item, name, now, np.append(start, path)))
+    ]
     if not flips:
         raise NoSolution(f"The decision is the same for every value of {name} that has an answer.")
     return min(flips, key=lambda flip: abs(flip.value - start))

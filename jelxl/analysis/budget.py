@@ -70,7 +70,9 @@ class _Buys:
         """Where each curve starts: at the smallest special order that the limits allow."""
         least = np.nan_to_num(self.items.values.get("min_order", 0.0)) * self.price
         least = np.where(self.anyway > 0, 0.0, least)
-        return np.where(self.step > 0, np.ceil(least / np.fmax(self.step, 1e-300) - 1e-9) * self.step, least)
+        return np.where(
+            self.step > 0, np.ceil(least / np.fmax(self.step, 1e-300) - 1e-9) * self.step, least
+        )
 
 
 def _curve(spend: Array, gain: Array, step: float) -> Curve:
@@ -132,5 +134,9 @@ def _blame_budget(note: str) -> str:
     left_out = forward.NO_SPECIAL in note or forward.DOES_NOT_PAY in note
     for sentence in (forward.NO_SPECIAL, forward.DOES_NOT_PAY, forward.AT_LIMIT):
         note = note.replace(sentence, "")
-    cause = "The budget is not enough to buy this ahead." if left_out else "The budget limits this order."
+    cause = (
+        "The budget is not enough to buy this ahead."
+        if left_out
+        else "The budget limits this order."
+    )
     return " ".join([cause, *note.split()])

@@ -93,7 +93,9 @@ def _held_out_error(design: Array, units: Array, in_logs: bool) -> float:
     return float(np.sqrt(np.mean((predicted - units) ** 2)))
 
 
-def _fit_curve(curve: str, prices: Array, units: Array, controls: Array, periods: float) -> Fit | None:
+def _fit_curve(
+    curve: str, prices: Array, units: Array, controls: Array, periods: float
+) -> Fit | None:
     """The curve at average controls, or None if it is not one that falls."""
     # Prices are taken relative to their average, which keeps the columns of a like size.
     mean, in_logs = float(prices.mean()), curve in _IN_LOGS
@@ -112,7 +114,10 @@ def _fit_curve(curve: str, prices: Array, units: Array, controls: Array, periods
         level += float(np.log(np.mean(np.exp(controls @ fitted.coefficients[2:]))))
         elasticity, gradient[1] = slope, 1.0
         if curve == "isoelastic":
-            shape = {"demand_a": np.exp(level - slope * math.log(mean)) * periods, "demand_b": -slope}
+            shape = {
+                "demand_a": np.exp(level - slope * math.log(mean)) * periods,
+                "demand_b": -slope,
+            }
         else:
             shape = {"demand_a": np.exp(level) * periods, "demand_b": -slope / mean}
     else:
@@ -150,7 +155,9 @@ def _standardised(controls: Array, prices: Array) -> Array:
     varying = controls[:, np.ptp(controls, axis=0) > 0]
     centred = (varying - varying.mean(axis=0)) / varying.std(axis=0)
     others = np.column_stack((np.ones(len(prices)), centred))
-    if np.linalg.matrix_rank(np.column_stack((others, prices / prices.mean()))) == np.linalg.matrix_rank(others):
+    if np.linalg.matrix_rank(
+        np.column_stack((others, prices / prices.mean()))
+    ) == np.linalg.matrix_rank(others):
         raise NoSolution(
             "The price moves only with a control, so their effects cannot be told apart. "
             "Fit without that control.",
@@ -179,7 +186,9 @@ def fit(prices: Array, units: Array, controls: Array, periods: float, curve: str
             controls = _standardised(controls, prices)
             fits = {name: _fit_curve(name, prices, units, controls, periods) for name in _TERMS}
         except np.linalg.LinAlgError:
-            raise NoSolution("The figures are too extreme to fit. Check them.", "no_curve") from None
+            raise NoSolution(
+                "The figures are too extreme to fit. Check them.", "no_curve"
+            ) from None
     if not any(fits.values()) or (curve is None and fits["isoelastic"] is None):
         raise NoSolution(
             "Sales do not fall as the price rises. Something else drives them: control for "

@@ -35,7 +35,9 @@ class Profiles:
         policy.pop("shipments", None)
         results = engine.try_policies(self._item.repeat(len(points)), **policy)
         values = results.number("gain" if self.is_gain else "profit")
-        return Profile(points, values, results.ok & ~results.outside, (self._policy[name], self.best))
+        return Profile(
+            points, values, results.ok & ~results.outside, (self._policy[name], self.best)
+        )
 
     def _around(self, name: str, low: float, high: float) -> Profile:
         best = self._policy[name]
@@ -54,7 +56,9 @@ class Profiles:
     def by_order(self, near_best: tuple[float, float]) -> Profile:
         order = self._policy["order_quantity"]
         low = min(0.35 * order, max(0.7 * near_best[0], 0.05 * order))
-        return self._around("order_quantity", low, max(2 * order, min(1.25 * near_best[1], 8 * order)))
+        return self._around(
+            "order_quantity", low, max(2 * order, min(1.25 * near_best[1], 8 * order))
+        )
 
     def near_best_orders(self) -> tuple[float, float]:
         """The unbroken range of orders that keep the bounds and 99% of the best."""

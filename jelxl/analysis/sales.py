@@ -20,7 +20,9 @@ from jelxl.inputs.numbers import Cells
 
 _SALES = (
     Field("price", Unit.PRICE, "", default="required", trade_names=("selling price", "unit price")),
-    Field("units", Unit.UNITS, "", default="required", trade_names=("units sold", "quantity", "qty")),
+    Field(
+        "units", Unit.UNITS, "", default="required", trade_names=("units sold", "quantity", "qty")
+    ),
     FIELDS["supply_price"]._replace(allowed=NOT_NEGATIVE, default=""),
 )
 _OPTIONS = Vocabulary(
@@ -39,7 +41,9 @@ def sales_vocabulary(controls: Sequence[str] = ()) -> Vocabulary:
     fields = {field.name: field for field in _SALES}
     for name in controls:
         if Vocabulary(fields).field_of(name):
-            raise InputError(f"{name} cannot be a control: it is read already. Name another column.")
+            raise InputError(
+                f"{name} cannot be a control: it is read already. Name another column."
+            )
         fields[name] = Field(name, Unit.FRACTION, "", ANY_NUMBER, takes_flags=True)
     return Vocabulary(fields)
 
@@ -60,7 +64,9 @@ class _Sales:
                 have = ", ".join(table.labels)
                 raise InputError(f"There is no column {name!r}. The columns are: {have}.")
         self.prices, self.units = table.values["price"], table.values["units"]
-        self.controls = np.reshape([table.values[n] for n in controls], (len(controls), table.size)).T
+        self.controls = np.reshape(
+            [table.values[n] for n in controls], (len(controls), table.size)
+        ).T
         self.faults = dict(range_faults(table, sales_vocabulary(controls).fields))
         # A period in which the item was not offered has neither price nor sales.
         offered = (self.prices > 0) | (self.units > 0)
@@ -68,7 +74,9 @@ class _Sales:
             missing = ~(self.prices > 0) if name == "price" else np.isnan(table.values[name])
             advice = "a number above 0" if name == "price" else "a number; write 0 for none"
             for row in (missing & offered).nonzero()[0].tolist():
-                self.faults.setdefault(row, f"{name}{table.places[name](row)}: missing; expected {advice}.")
+                self.faults.setdefault(
+                    row, f"{name}{table.places[name](row)}: missing; expected {advice}."
+                )
         self.usable = offered
         self.usable[list(self.faults)] = False
 
@@ -88,7 +96,9 @@ def fit_series(
     if len({len(cells) for cells in series.values()}) > 1:
         lengths = ", ".join(f"{name} {len(cells)}" for name, cells in series.items())
         raise InputError(f"The series differ in length: {lengths}. Give one value for each period.")
-    columns = [Column(n, cells, "", lambda row: f" (period {row + 1})") for n, cells in series.items()]
+    columns = [
+        Column(n, cells, "", lambda row: f" (period {row + 1})") for n, cells in series.items()
+    ]
     table = from_columns(columns, len(prices), True, sales_vocabulary(list(controls)))
     sales = _Sales(table, list(controls))
     if sales.faults:
@@ -127,13 +137,19 @@ def _latest_positive(values: Array) -> float | None:
 
 
 def fit_table(
-    table: Catalogue, by: str | None, controls: Sequence[str], periods_per_year: object, curve: object
+    table: Catalogue,
+    by: str | None,
+    controls: Sequence[str],
+    periods_per_year: object,
+    curve: object,
 ) -> tuple[list[Row], list[str]]:
     """A row of inputs for each item, and the messages about rows that were left out."""
     options, sales = _options(periods_per_year, curve), _Sales(table, controls)
     names, messages = _carried(table, [by] if by else _ITEM_COLUMNS), []
     if names is None and by:
-        raise InputError(f"There is no column {by!r} to group by. There is: {', '.join(table.carried)}.")
+        raise InputError(
+            f"There is no column {by!r} to group by. There is: {', '.join(table.carried)}."
+        )
     if names is None:
         messages.append("There is no item column, so all rows were fitted as one item. See --by.")
     rows_of: dict[str, list[int]] = {}
@@ -175,6 +191,8 @@ def quality(found: Fit) -> Row:
 def columns_of(items: list[Row]) -> dict[str, list[Any]]:
     """The fitted items by column: the name, the inputs in their usual order, then the fit."""
     present = list(dict.fromkeys(name for item in items for name in item))
-    about_fit = sorted((n for n in present if n.startswith("fit_")), key=lambda n: n in ("fit_status", "fit_note"))
+    about_fit = sorted(
+        (n for n in present if n.startswith("fit_")), key=lambda n: n in ("fit_status", "fit_note")
+    )
     names = [ITEM, *(name for name in FIELDS if name in present), *about_fit]
     return {name: [item.get(name) for item in items] for name in names}

@@ -39,7 +39,9 @@ def _deliveries(items: Items, result: Result) -> tuple[list[_Delivery], list[int
     waiting = result.before_demand if result.model == "joint_perishable" else demand
     wait = (result.get("shortage_days") or 0.0) / DAYS_PER_YEAR
     stock = order + items.stock_on_hand - waiting * wait
-    found = [_Delivery(wait, order, demand, wait + float(lasts(items.spoilage_rate, stock / demand)[0]))]
+    found = [
+        _Delivery(wait, order, demand, wait + float(lasts(items.spoilage_rate, stock / demand)[0]))
+    ]
     units, cycle = result[later + "order_quantity"], result[later + "cycle_days"] / DAYS_PER_YEAR
     while units and len(found) < min(max(first_run + 2, _FEWEST_DELIVERIES), _MOST_DELIVERIES):
         start = found[-1].sold_out
@@ -47,7 +49,9 @@ def _deliveries(items: Items, result: Result) -> tuple[list[_Delivery], list[int
     return found, [first_run] + [per_run] * len(found), waiting
 
 
-def _vendor_stock(items: Items, deliveries: list[_Delivery], runs: list[int], times: Array) -> Array:
+def _vendor_stock(
+    items: Items, deliveries: list[_Delivery], runs: list[int], times: Array
+) -> Array:
     last, build_up = deliveries[-1], -items.vendor_spoilage_rate
     fixed = items.utilization[0]
     rate = last.demand / fixed if fixed else items.production_rate[0]
@@ -72,7 +76,9 @@ def timeline(item: Catalogue, result: Result) -> Timeline:
     spans = [(0.0, deliveries[0].time)] * (deliveries[0].time > 0)
     spans += [(delivery.time, delivery.sold_out) for delivery in deliveries]
     # Each span stops just short of the next delivery, so that the line jumps there.
-    times = np.concatenate([start + (end - start) * np.linspace(0, 1 - 1e-9, 13) for start, end in spans])
+    times = np.concatenate(
+        [start + (end - start) * np.linspace(0, 1 - 1e-9, 13) for start, end in spans]
+    )
     buyer = -waiting * times
     for delivery in deliveries:
         left = delivery.demand * grow(items.spoilage_rate, delivery.sold_out - times)

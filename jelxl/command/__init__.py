@@ -18,8 +18,15 @@ def _add_reading(parser: argparse.ArgumentParser, name: str, what: str) -> None:
     kinds = "CSV, TSV, .xlsx, .xlsm, .xlsb, .xls or .ods"
     parser.add_argument("file", metavar=name, type=Path, help=f"{what}: {kinds}")
     parser.add_argument("--sheet", help="the sheet to read, if several hold inputs")
-    parser.add_argument("--encoding", help="of a text file, such as cp1250, if names come out wrong")
-    parser.add_argument("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , where 1,200 is ambiguous")
+    parser.add_argument(
+        "--encoding", help="of a text file, such as cp1250, if names come out wrong"
+    )
+    parser.add_argument(
+        "--decimal",
+        choices=".,",
+        metavar="MARK",
+        help="the decimal mark, . or , where 1,200 is ambiguous",
+    )
 
 
 def _add_items(parser: argparse.ArgumentParser) -> None:
@@ -50,37 +57,94 @@ def build_parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "items", "find each item's best price and order size")
     _add_items(solve)
-    solve.add_argument("-o", "--output", type=Path, metavar="OUT", help="write a .csv, .xlsx or .json file")
-    solve.add_argument("--format", choices=("table", "csv", "json"), help="how to print the results (default: table)")
+    solve.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="write a .csv, .xlsx or .json file"
+    )
+    solve.add_argument(
+        "--format",
+        choices=("table", "csv", "json"),
+        help="how to print the results (default: table)",
+    )
 
-    report = command("report", "items", "write the analysis of an item or a catalogue as a workbook")
+    report = command(
+        "report", "items", "write the analysis of an item or a catalogue as a workbook"
+    )
     _add_items(report)
-    report.add_argument("-o", "--output", type=Path, metavar="REPORT.xlsx", required=True, help="the workbook to write")
+    report.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="REPORT.xlsx",
+        required=True,
+        help="the workbook to write",
+    )
     report.add_argument("--item", help="give this row of a catalogue the full analysis")
 
     fit = command("fit", "items", "fit demand curves to sales")
     _add_reading(fit, "SALES", "a row for each period, with price and units")
-    fit.add_argument("-o", "--output", type=Path, metavar="OUT", help="write a .csv, .xlsx or .json file")
-    fit.add_argument("--by", metavar="COLUMN", help="the column that names the item (default: item, sku, product or article)")
-    fit.add_argument("--curve", help="linear, isoelastic, quadratic or exponential (default: the best)")
-    fit.add_argument("--periods-per-year", metavar="N", default="52", help="rows in a year (default: 52)")
-    fit.add_argument("--control", action="append", default=[], metavar="COLUMN", help="a column to control for, such as a promotion flag; may be repeated")
+    fit.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="write a .csv, .xlsx or .json file"
+    )
+    fit.add_argument(
+        "--by",
+        metavar="COLUMN",
+        help="the column that names the item (default: item, sku, product or article)",
+    )
+    fit.add_argument(
+        "--curve", help="linear, isoelastic, quadratic or exponential (default: the best)"
+    )
+    fit.add_argument(
+        "--periods-per-year", metavar="N", default="52", help="rows in a year (default: 52)"
+    )
+    fit.add_argument(
+        "--control",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a column to control for, such as a promotion flag; may be repeated",
+    )
 
     templates = command("templates", "items", "write workbooks to fill in")
-    templates.add_argument("folder", metavar="FOLDER", type=Path, help="where to write them; files there are kept")
+    templates.add_argument(
+        "folder", metavar="FOLDER", type=Path, help="where to write them; files there are kept"
+    )
 
     addin = command("addin", "setup", "build, install or remove the spreadsheet add-ins")
     actions = addin.add_subparsers(dest="action", required=True, metavar="ACTION")
-    build = actions.add_parser("build", help="write the Excel add-in", description="Write the Excel add-in.")
-    build.add_argument("-o", "--output", type=Path, metavar="jelxl.xlam", default=Path("jelxl.xlam"), help="the file to write")
-    for name, about in (("install", "install for this user, tied to this Python"), ("remove", "undo install")):
+    build = actions.add_parser(
+        "build", help="write the Excel add-in", description="Write the Excel add-in."
+    )
+    build.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="jelxl.xlam",
+        default=Path("jelxl.xlam"),
+        help="the file to write",
+    )
+    for name, about in (
+        ("install", "install for this user, tied to this Python"),
+        ("remove", "undo install"),
+    ):
         action = actions.add_parser(name, help=about, description=f"{about[0].upper()}{about[1:]}.")
         action.add_argument("--excel", action="store_true", help="Excel (the default on Windows)")
-        action.add_argument("--calc", action="store_true", help="LibreOffice Calc (the default elsewhere)")
-        action.add_argument("--calc-profile", type=Path, metavar="FOLDER", help="LibreOffice's profile, if not the usual one")
+        action.add_argument(
+            "--calc", action="store_true", help="LibreOffice Calc (the default elsewhere)"
+        )
+        action.add_argument(
+            "--calc-profile",
+            type=Path,
+            metavar="FOLDER",
+            help="LibreOffice's profile, if not the usual one",
+        )
 
     doctor = command("doctor", "setup", "check the set-up and say how to mend it")
-    doctor.add_argument("--calc-profile", type=Path, metavar="FOLDER", help="LibreOffice's profile, if not the usual one")
+    doctor.add_argument(
+        "--calc-profile",
+        type=Path,
+        metavar="FOLDER",
+        help="LibreOffice's profile, if not the usual one",
+    )
     return parser
 
 

@@ -19,9 +19,13 @@ from jelxl.sheets.saving import check_target, save
 _BUDGET = Vocabulary({"budget": Field("budget", Unit.MONEY, "")})
 
 
-def _option(arguments: Namespace, name: str, value: str, vocabulary: Vocabulary, flag: str) -> Catalogue:
+def _option(
+    arguments: Namespace, name: str, value: str, vocabulary: Vocabulary, flag: str
+) -> Catalogue:
     if not value.strip():
-        raise InputError(f"{flag} {name}: the value is missing. Write it as in --set order_cost=150.")
+        raise InputError(
+            f"{flag} {name}: the value is missing. Write it as in --set order_cost=150."
+        )
     given = from_pairs([(name, value)], vocabulary, f" (in {flag})", arguments.decimal or "")
     for _, message in range_faults(given, vocabulary.fields):
         raise InputError(message)
@@ -29,7 +33,9 @@ def _option(arguments: Namespace, name: str, value: str, vocabulary: Vocabulary,
 
 
 def _read(arguments: Namespace) -> tuple[Source, Catalogue]:
-    settings = [_option(arguments, *pair.partition("=")[::2], INPUTS, "--set") for pair in arguments.set]
+    settings = [
+        _option(arguments, *pair.partition("=")[::2], INPUTS, "--set") for pair in arguments.set
+    ]
     source = Source(arguments.file, arguments.encoding, arguments.decimal or "")
     catalogue = reduce(Catalogue.overridden_by, settings, source.catalogue(arguments.sheet))
     terminal.tell_some(catalogue.notices)
@@ -39,13 +45,20 @@ def _read(arguments: Namespace) -> tuple[Source, Catalogue]:
 def _budget(arguments: Namespace) -> float | None:
     if arguments.budget is None:
         return None
-    return float(_option(arguments, "budget", arguments.budget, _BUDGET, "--budget").values["budget"][0])
+    return float(
+        _option(arguments, "budget", arguments.budget, _BUDGET, "--budget").values["budget"][0]
+    )
 
 
 def _tell_troubles(catalogue: Catalogue, results: Results) -> None:
     rows = (~results.ok).nonzero()[0]
     names, statuses = catalogue.take(rows).names(), results.text("status")[rows]
-    terminal.tell_some([f"{n}: {s}. {note}" for n, s, note in zip(names, statuses, results.note[rows], strict=True)])
+    terminal.tell_some(
+        [
+            f"{n}: {s}. {note}"
+            for n, s, note in zip(names, statuses, results.note[rows], strict=True)
+        ]
+    )
 
 
 def _status(results: Results) -> int:
@@ -88,10 +101,14 @@ def _row_named(catalogue: Catalogue, wanted: str) -> int:
     ]
     if len(rows) > 1:
         places = " and".join(catalogue.row_place(row) for row in rows[:2])
-        raise InputError(f"--item: {quoted(wanted)} is in {len(rows)} rows, such as{places}. Rename all but one.")
+        raise InputError(
+            f"--item: {quoted(wanted)} is in {len(rows)} rows, such as{places}. Rename all but one."
+        )
     if not rows:
         meant = nearest(wanted, names[:20_000]) or names[0]
-        raise InputError(f"--item: there is no item {quoted(wanted)}. Did you mean {quoted(meant)}?")
+        raise InputError(
+            f"--item: there is no item {quoted(wanted)}. Did you mean {quoted(meant)}?"
+        )
     return rows[0]
 
 
@@ -106,7 +123,9 @@ def report(arguments: Namespace) -> int:
     amount, (source, catalogue) = _budget(arguments), _read(arguments)
     if arguments.item is not None:
         if amount is not None:
-            raise InputError("--budget is shared among all items, so it cannot go with --item. Give one.")
+            raise InputError(
+                "--budget is shared among all items, so it cannot go with --item. Give one."
+            )
         catalogue = catalogue.take([_row_named(catalogue, arguments.item)])
     results, budget = engine.solve(catalogue, terminal.Progress()), None
     if amount is not None:
@@ -136,17 +155,38 @@ def fit(arguments: Namespace) -> int:
     items, messages = sales.fit_table(table, *options)
     terminal.tell_some(table.notices + messages)
     if not items:
-        raise InputError("No row names its item. Fill in the item column, or choose another with --by.")
+        raise InputError(
+            "No row names its item. Fill in the item column, or choose another with --by."
+        )
     columns = sales.columns_of(items)
     unfitted = [item for item in items if item["fit_status"] != "ok"]
-    terminal.tell_some([f"{item['item']}: {item['fit_status']}. {item['fit_note']}" for item in unfitted])
+    terminal.tell_some(
+        [f"{item['item']}: {item['fit_status']}. {item['fit_note']}" for item in unfitted]
+    )
     if arguments.output:
         save(arguments.output, export.to_file(columns, arguments.output.suffix, "Items"))
-        terminal.tell(f"Wrote {arguments.output}: {len(items) - len(unfitted)} of {len(items)} items fitted")
+        terminal.tell(
+            f"Wrote {arguments.output}: {len(items) - len(unfitted)} of {len(items)} items fitted"
+        )
     else:
-        units = {"fit_observations": Unit.COUNT} | {name: field.unit for name, field in FIELDS.items()}
-        brief = ("item", "demand_curve", "fit_elasticity", "fit_standard_error", "fit_observations", "min_price", "max_price", "fit_status")
-        shown = {name: terminal.formatted(columns[name], units.get(name, Unit.NONE)) for name in brief if name in columns}
+        units = {"fit_observations": Unit.COUNT} | {
+            name: field.unit for name, field in FIELDS.items()
+        }
+        brief = (
+            "item",
+            "demand_curve",
+            "fit_elasticity",
+            "fit_standard_error",
+            "fit_observations",
+            "min_price",
+            "max_price",
+            "fit_status",
+        )
+        shown = {
+            name: terminal.formatted(columns[name], units.get(name, Unit.NONE))
+            for name in brief
+            if name in columns
+        }
         sys.stdout.write(terminal.aligned(shown, ["item", "demand_curve", "fit_status"]))
         terminal.tell("With -o items.csv the curves are written in full, ready for `jelxl solve`.")
     return SOME_NOT_OK if unfitted else ALL_OK
@@ -159,7 +199,9 @@ def templates(arguments: Namespace) -> int:
     for template in TEMPLATES:
         path = arguments.folder / f"{template}.xlsx"
         if path.exists():
-            terminal.tell(f"Kept {path}, which may have been filled in. Delete it to get a new one.")
+            terminal.tell(
+                f"Kept {path}, which may have been filled in. Delete it to get a new one."
+            )
         else:
             save(path, to_xlsx(template_pages(template)))
             terminal.tell(f"Wrote {path}")

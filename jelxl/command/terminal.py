@@ -14,7 +14,16 @@ from jelxl.sheets.formats import figure, number_format, shown
 
 _MOST_MESSAGES = 20
 _QUIET_SECONDS = 2.0
-_SHOWN = ("price", "order_quantity", "cycle_days", "shipments", "profit", "uplift", "buy_forward", "gain")
+_SHOWN = (
+    "price",
+    "order_quantity",
+    "cycle_days",
+    "shipments",
+    "profit",
+    "uplift",
+    "buy_forward",
+    "gain",
+)
 
 
 def _one_line(text: str) -> str:
@@ -65,7 +74,11 @@ def aligned(columns: Mapping[str, Sequence[str]], text_columns: Iterable[str]) -
 def results_text(catalogue: Catalogue, results: Results) -> str:
     if not catalogue.is_table:
         found = {name: results.values(name)[0] for name in results.names}
-        known = {name: figure(value, OUTPUTS[name].unit) for name, value in found.items() if value not in (None, "")}
+        known = {
+            name: figure(value, OUTPUTS[name].unit)
+            for name, value in found.items()
+            if value not in (None, "")
+        }
         note = known.pop("note", "")
         table = aligned({"output": list(known), "value": list(known.values())}, ["output"])
         return table + (f"\n{_one_line(note)}\n" if note else "")
@@ -75,5 +88,9 @@ def results_text(catalogue: Catalogue, results: Results) -> str:
         if not np.isnan(results.number(name)).all():
             columns[name] = formatted(results.values(name), OUTPUTS[name].unit)
     columns["status"] = list(results.text("status"))
-    notes = [_one_line(f"{name}: {note}") + "\n" for name, note in zip(names, results.note, strict=True) if note]
+    notes = [
+        _one_line(f"{name}: {note}") + "\n"
+        for name, note in zip(names, results.note, strict=True)
+        if note
+    ]
     return aligned(columns, ["item", "model", "status"]) + "\n" * bool(notes) + "".join(notes)

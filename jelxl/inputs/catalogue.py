@@ -126,7 +126,9 @@ class Catalogue:
         others = (cells for name, cells in self.carried.items() if not is_carried(name))
         cells = self.carried[ITEM] if ITEM in self.carried else next(others, [None] * self.size)
         return [
-            (self.row_place(row).strip(" ()") or f"item {row + 1}") if is_blank(cell) else text(cell)
+            (self.row_place(row).strip(" ()") or f"item {row + 1}")
+            if is_blank(cell)
+            else text(cell)
             for row, cell in enumerate(cells)
         ]
 
@@ -232,7 +234,10 @@ def _carry(catalogue: Catalogue, column: Column, vocabulary: Vocabulary) -> None
 
 
 def from_pairs(
-    pairs: Iterable[tuple[object, object]], vocabulary: Vocabulary = INPUTS, place: str = "", decimal: str = ""
+    pairs: Iterable[tuple[object, object]],
+    vocabulary: Vocabulary = INPUTS,
+    place: str = "",
+    decimal: str = "",
 ) -> Catalogue:
     """One item from labels and their values."""
     columns = [

@@ -136,7 +136,9 @@ class _Checker:
         quadratic = self.value("demand_curve") == CURVES.index("quadratic")
         curves = ", ".join(CURVES)
         if by_curve.any():
-            refuse(by_curve & ~given("demand_curve"), "demand_curve", f"missing; name one of {curves}.")
+            refuse(
+                by_curve & ~given("demand_curve"), "demand_curve", f"missing; name one of {curves}."
+            )
             for name in ("current_demand", "elasticity"):
                 both = "demand is also given by coefficients. Keep one of the two ways."
                 refuse(by_curve & given(name), name, both)
@@ -161,7 +163,11 @@ class _Checker:
             "a quadratic needs demand_a, demand_b and demand_c. "
             "With today's figures, name linear, isoelastic or exponential.",
         )
-        refuse(self.value("elasticity") == 0, "elasticity", "found 0. Leave it blank to hold the price.")
+        refuse(
+            self.value("elasticity") == 0,
+            "elasticity",
+            "found 0. Leave it blank to hold the price.",
+        )
 
     def check_vendor(self) -> None:
         given, refuse = self.given, self.refuse

@@ -19,7 +19,9 @@ REPORT_PREFIX = "JEL "
 class Source:
     """A file's contents. The format is told from them, since names often lie."""
 
-    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None, decimal: str = ""):
+    def __init__(
+        self, path: str | os.PathLike[str], encoding: str | None = None, decimal: str = ""
+    ):
         self._encoding, self._decimal = encoding, decimal
         self._data = _read_bytes(Path(path))
         is_workbook = self._data.startswith((ZIP_SIGNATURE, OLE_SIGNATURE))
@@ -73,7 +75,9 @@ def _only_one(sheets: list[Sheet], vocabulary: Vocabulary) -> Grid:
         layout = find_layout(grid, vocabulary)
         found.append((layout.names if layout else 0, sheet, grid))
     most = max((names for names, _, _ in found), default=0)
-    rivals = [(sheet, grid) for names, sheet, grid in found if names >= min(most, max(most / 2, 2), 4)]
+    rivals = [
+        (sheet, grid) for names, sheet, grid in found if names >= min(most, max(most / 2, 2), 4)
+    ]
     if len(rivals) == 1:
         return rivals[0][1]
     trouble = "Several sheets hold inputs" if most else "No input names were found on"

@@ -18,7 +18,9 @@ def from_frame(frame: "pd.DataFrame") -> Catalogue:
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"Expected a DataFrame, found {type(frame).__name__}. See jelxl.read_table.")
+        raise InputError(
+            f"Expected a DataFrame, found {type(frame).__name__}. See jelxl.read_table."
+        )
     check_row_count(len(frame), "The table")
 
     def place(row: int) -> str:

@@ -51,7 +51,11 @@ def find_layout(grid: Grid, vocabulary: Vocabulary = INPUTS) -> Layout | None:
         return None
     header = max(by_row, key=lambda row: len(by_row[row]))
     column = max(sorted(by_column), key=lambda column: len(by_column[column]))
-    across, down, first = len(by_row[header]), len(by_column[column]), min(by_column[column].values())
+    across, down, first = (
+        len(by_row[header]),
+        len(by_column[column]),
+        min(by_column[column].values()),
+    )
     is_block = down > across
     if down == across == 1:
         # One name alone heads a column of values, unless its value is beside it.
@@ -69,7 +73,9 @@ def _label_text(grid: Grid, row: int, column: int) -> str:
     return "" if is_blank(cell) else str(cell)
 
 
-def _read(grid: Grid, columns: list[Column], size: int, table: bool, words: Vocabulary) -> Catalogue:
+def _read(
+    grid: Grid, columns: list[Column], size: int, table: bool, words: Vocabulary
+) -> Catalogue:
     # Semicolons and tabs are what spreadsheets save where the comma is the decimal mark.
     point_is_usual = grid.delimiter in ("", ",")
     catalogue = from_columns(columns, size, table, words, grid.decimal, point_is_usual)
@@ -103,7 +109,9 @@ def _read_block(grid: Grid, layout: Layout, vocabulary: Vocabulary) -> Catalogue
     return catalogue
 
 
-def _read_table(grid: Grid, header: int, vocabulary: Vocabulary, keep_blank_rows: bool) -> Catalogue:
+def _read_table(
+    grid: Grid, header: int, vocabulary: Vocabulary, keep_blank_rows: bool
+) -> Catalogue:
     inputs = {at for at, cell in enumerate(grid.rows[header]) if vocabulary.field_of(cell)}
 
     def is_filled(cells: Sequence[object]) -> bool:
@@ -160,7 +168,9 @@ def _check_row_lengths(grid: Grid, header: int, rows: Sequence[int], catalogue: 
             )
 
 
-def read_grid(grid: Grid, vocabulary: Vocabulary = INPUTS, keep_blank_rows: bool = False) -> Catalogue:
+def read_grid(
+    grid: Grid, vocabulary: Vocabulary = INPUTS, keep_blank_rows: bool = False
+) -> Catalogue:
     layout = find_layout(grid, vocabulary)
     if layout is None:
         raise InputError(no_inputs(grid, vocabulary))
@@ -174,7 +184,9 @@ def no_inputs(grid: Grid, vocabulary: Vocabulary) -> str:
         for column, cell in enumerate(cells):
             if isinstance(cell, str) and vocabulary.near_miss(cell):
                 return vocabulary.unknown(cell, grid.place(row, column))
-    example = " and ".join([name for name, field in vocabulary.fields.items() if field.required][:2])
+    example = " and ".join(
+        [name for name, field in vocabulary.fields.items() if field.required][:2]
+    )
     return (
         f"No inputs were found in {grid.name or 'the file'}. Labels such as {example} belong in "
         "a header row, or in a column with their values beside them."
@@ -221,7 +233,9 @@ def read_arguments(grids: Sequence[Grid], vocabulary: Vocabulary = INPUTS) -> Ca
             continue
         if waiting and _are_labels(grid, waiting[0], vocabulary):
             parts.append(_read_pair(grid, waiting.pop(0), vocabulary))
-        elif _shape(grid)[1] == 1 and (_shape(grid)[0] == 1 or not _heads_a_column(grid, vocabulary)):
+        elif _shape(grid)[1] == 1 and (
+            _shape(grid)[0] == 1 or not _heads_a_column(grid, vocabulary)
+        ):
             raise InputError(
                 f"{grid.name.capitalize()} starts with {quoted(grid.cell(0, 0))}, but is not a "
                 "block, a table, or labels followed by values of the same shape."

@@ -34,7 +34,9 @@ _DIGITS = {
 _PLAIN_TEXT = re.compile(r"[0-9.eE+\-\n]*")
 _THREE_DECIMALS = re.compile(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$", re.MULTILINE)
 _LOOKALIKES = str.maketrans("\xa0\u202f\u2009−–’", "   --'", "\u200b\ufeff")
-_YES_NO = dict.fromkeys(("yes", "true", "y", "1"), "yes") | dict.fromkeys(("no", "false", "n", "0"), "no")
+_YES_NO = dict.fromkeys(("yes", "true", "y", "1"), "yes") | dict.fromkeys(
+    ("no", "false", "n", "0"), "no"
+)
 _MONEY = (Unit.PRICE, Unit.MONEY, Unit.STOCK_COST)
 
 
@@ -55,7 +57,9 @@ def read_text(text: str) -> Written | None:
     for mark, pattern in _DIGITS.items():
         if pattern.fullmatch(match["digits"]):
             digits = re.sub(rf"[^0-9{mark}]", "", match["digits"]).replace(",", ".")
-            number = Decimal(match["sign"] + match["late_sign"] + digits + (match["exponent"] or ""))
+            number = Decimal(
+                match["sign"] + match["late_sign"] + digits + (match["exponent"] or "")
+            )
             readings[mark] = float(number.scaleb(-2) if match["percent"] else number)
     money = bool(match["before"] or match["after"])
     return Written(readings, bool(match["percent"]), money) if readings else None

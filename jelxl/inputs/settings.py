@@ -23,7 +23,9 @@ class Settings:
 
 def settings_kind(sheet_name: str) -> str | None:
     """Which settings a sheet holds. A copy such as "Sweep values (2)" counts too."""
-    kinds = (kind for kind in (SWEEP_SHEET, RISK_SHEET) if key_of(sheet_name).startswith(key_of(kind)))
+    kinds = (
+        kind for kind in (SWEEP_SHEET, RISK_SHEET) if key_of(sheet_name).startswith(key_of(kind))
+    )
     return next(kinds, None)
 
 

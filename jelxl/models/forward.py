@@ -103,7 +103,10 @@ def decide(
     noise = _NOISE * special.price * (special.order + items.stock_on_hand)
     gain = np.where(np.abs(special.value) <= noise, 0.0, special.value)
     buy = exists & (gain > 0) & (special.order > 0)
-    price, order = np.where(buy, special.price, regular.price), np.where(buy, special.order, regular.order)
+    price, order = (
+        np.where(buy, special.price, regular.price),
+        np.where(buy, special.order, regular.order),
+    )
     answer.put(
         {
             "price": price,
@@ -145,12 +148,15 @@ def share_gain(items: Items, special: Plan, course: Course, buy: Array, answer: 
     binds = (wait > 0) & limits.at_most(wait, items.longest_wait)
     answer.note(binds, "The wait is at max_shortage_days.")
     answer.note(
-        buy & (items.longest_wait == 0) & limits.at_most(special.order, items.ready, items.pack_size),
+        buy
+        & (items.longest_wait == 0)
+        & limits.at_most(special.order, items.ready, items.pack_size),
         "The order is all that can be made before stock runs out. "
         "More needs a shortage: see backorder_cost and max_shortage_days.",
     )
     answer.note(
-        items.new_production_cost <= np.maximum(items.production_cost, items.special_production_cost),
+        items.new_production_cost
+        <= np.maximum(items.production_cost, items.special_production_cost),
         "Buying ahead saves no production cost, and the supply price mostly moves money "
         "between the firms.",
     )
@@ -205,6 +211,8 @@ def steady_steps(item: Items) -> list[Step]:
     """The policies before and after the rise, where each has only one case."""
     found = []
     for stage, when in ((BEFORE, "before"), (AFTER, "after")):
-        figures = (getattr(item, f"{when}_{name}") for name in ("profit", "price", "order_quantity"))
+        figures = (
+            getattr(item, f"{when}_{name}") for name in ("profit", "price", "order_quantity")
+        )
         found.append(step_of(stage, "Best regular policy", Plan(*figures)))
     return found

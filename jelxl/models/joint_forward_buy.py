@@ -88,7 +88,9 @@ def _plan_at(boxes: Items, price: Array) -> Plan:
             longest = np.minimum(boxes.longest_wait, time - boxes.least_stocked)
             chosen = between((per_wait + holding * time) / (holding + waiting), wait, longest)
             wait = np.where(boxes.planned_backorders > 0, chosen, wait)
-        return Plan(_course(boxes, price, demand, order, count, wait).gain, price, order, count, wait)
+        return Plan(
+            _course(boxes, price, demand, order, count, wait).gain, price, order, count, wait
+        )
 
     if not boxes.has("planned_backorders"):
         return plan_for(best_time(-boxes.before_cycle * boxes.short, rho * boxes.short))
@@ -136,7 +138,11 @@ def _best_run(boxes: Items, owner: Array) -> Plan:
     for number in np.unique(batch):
         rows = (batch == number).nonzero()[0]
         each = np.repeat(rows, tries[rows])
-        count = 1.0 + np.arange(len(each)) - np.repeat(np.cumsum(tries[rows]) - tries[rows], tries[rows])
+        count = (
+            1.0
+            + np.arange(len(each))
+            - np.repeat(np.cumsum(tries[rows]) - tries[rows], tries[rows])
+        )
         count = np.where(linear[each] & (count == 2), most[each], count)
         runs = boxes.take(each).amend(shipments_low=count, shipments_high=count)
         first, last = owner[rows].min(), owner[rows].max()
@@ -224,7 +230,9 @@ def solve(items: Items, answer: Answer) -> None:
     course = _course(items, special.price, demand, special.order, count, np.asarray(special.wait))
     forward.share_gain(items, special, course, buy, answer)
     later = (np.where(buy, count, regular.shipments) - 1) * items.after_order_quantity
-    answer.put({"special_shipments": count, "production_lot": answer.columns["order_quantity"] + later})
+    answer.put(
+        {"special_shipments": count, "production_lot": answer.columns["order_quantity"] + later}
+    )
 
 
 def evaluate(items: Items, policy: Policy, answer: Answer) -> None:

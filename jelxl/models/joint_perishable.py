@@ -51,7 +51,11 @@ def _free_order(boxes: Items, price: Array, demand: Array) -> Array:
     making_rate = boxes.accounting * after_rate
     keeping = boxes.vendor_holding + theta_v * boxes.production_cost
     outflow = demand - theta * served
-    first = demand * (price - boxes.unit_cost) + margin * outflow + (boxes.carrying * served - after_rate)
+    first = (
+        demand * (price - boxes.unit_cost)
+        + margin * outflow
+        + (boxes.carrying * served - after_rate)
+    )
     fading = boxes.carrying - margin * theta
     square = fading * theta_v - keeping * theta
     linear = first * theta_v + keeping * outflow + (fading * rate + making_rate * theta)
@@ -125,7 +129,10 @@ def _prepare(items: Items, answer: Answer) -> tuple[Items, Plan]:
     items = lot_for_lot.prepare(items, items.supply_price, items.special_production_cost, answer)
     items = items.amend(**answer.columns, usual_production_cost=now.production_cost)
     before, after = items.before_cycle_days / DAYS_PER_YEAR, items.after_cycle_days / DAYS_PER_YEAR
-    making, after_making = make(items, items.before_order_quantity), make(items, items.after_order_quantity)
+    making, after_making = (
+        make(items, items.before_order_quantity),
+        make(items, items.after_order_quantity),
+    )
     least_stocked = np.minimum(after_making, before)
     items = items.amend(
         before_cycle=np.maximum(before, making),  # the same but for rounding, at capacity
@@ -164,7 +171,9 @@ def solve(items: Items, answer: Answer) -> None:
     course = _course(items, special.price, demand, special.order, wait)
     usual = items.amend(production_cost=items.usual_production_cost)
     forward.share_gain(usual, special, course, buy, answer)
-    answer.put({"production_lot": lot_for_lot.production_lot(items, answer.columns["order_quantity"])})
+    answer.put(
+        {"production_lot": lot_for_lot.production_lot(items, answer.columns["order_quantity"])}
+    )
 
 
 def evaluate(items: Items, policy: Policy, answer: Answer) -> None:
@@ -178,7 +187,10 @@ def evaluate(items: Items, policy: Policy, answer: Answer) -> None:
         "This order spoils as fast as it is made, or does not cover the customers who wait "
         "for it. Try a smaller order or a shorter wait.",
     )
-    course, time = _course(items, price, demand, order, wait), _stocked_time(items, demand, order, wait)
+    course, time = (
+        _course(items, price, demand, order, wait),
+        _stocked_time(items, demand, order, wait),
+    )
     forward.put_evaluation(items, policy, course.gain, (wait + time) * DAYS_PER_YEAR, answer)
     forward.put_joint_evaluation(items, course, wait, forced, time, answer)
 

@@ -61,7 +61,9 @@ class Results:
 
     @property
     def names(self) -> list[str]:
-        return [name for name in OUTPUTS if name in self.numbers or name in ("model", "status", "note")]
+        return [
+            name for name in OUTPUTS if name in self.numbers or name in ("model", "status", "note")
+        ]
 
     def number(self, name: str) -> Array:
         return self.numbers[name] if name in self.numbers else np.full(len(self.status), np.nan)

@@ -123,4 +123,6 @@ def evaluate(items: Items, policy: Policy, answer: Answer) -> None:
 def steps(item: Items) -> list[Step]:
     item = prepare(item, item.supply_price, Answer(1))
     by_regime = steady.credit_steps("Credit regimes", relax, item)
-    return by_regime or [steady.step_of("Price and order", "No credit", steady.best_plan(relax, item))]
+    return by_regime or [
+        steady.step_of("Price and order", "No credit", steady.best_plan(relax, item))
+    ]

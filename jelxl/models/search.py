@@ -28,7 +28,9 @@ def _scan(*lists: Sequence[float] | Array) -> Scan:
 
 
 # Costs push the best price up, so that side has more points.
-COARSE = _scan([2.0, 0.6, 0.15], [0.85, 0.6, 0.3], [0.1, 0.3, 0.7, 1.4, 3.0], [0.12, 0.28, 0.48, 0.68, 0.88])
+COARSE = _scan(
+    [2.0, 0.6, 0.15], [0.85, 0.6, 0.3], [0.1, 0.3, 0.7, 1.4, 3.0], [0.12, 0.28, 0.48, 0.68, 0.88]
+)
 _STEPS, _PARTS = np.geomspace(0.05, 30.0, 48), np.linspace(0.02, 0.98, 48)
 FINE = _scan(_STEPS[::-4], _PARTS[::-4], _STEPS, _PARTS)
 _FAR = 1.0  # in natural scales
@@ -60,20 +62,31 @@ def maximise(
             best = _search(objective, items, scan, *ranges)
         elif wanted.any():
             rows = wanted.nonzero()[0]
-            best[rows] = _search(objective, items.take(rows), scan, *(column[rows] for column in ranges))
+            best[rows] = _search(
+                objective, items.take(rows), scan, *(column[rows] for column in ranges)
+            )
         # Far from the guess the coarse points are too sparse to rule out a narrow peak.
         wanted &= np.abs(np.log(best / guess)) > _FAR * scale
     return best
 
 
 def _search(
-    objective: Objective, items: Items, scan: Scan, low: Array, high: Array, guess: Array, scale: Array
+    objective: Objective,
+    items: Items,
+    scan: Scan,
+    low: Array,
+    high: Array,
+    guess: Array,
+    scale: Array,
 ) -> Array:
     logs = _scan_points(scan, np.log(low), np.log(high), np.log(guess), scale)
     points = np.exp(logs)
     points[0], points[-1] = low, high
     values = np.fmax(objective(items, points), -np.inf)
-    best, best_value = np.where(values[-1] > values[0], high, low), np.maximum(values[0], values[-1])
+    best, best_value = (
+        np.where(values[-1] > values[0], high, low),
+        np.maximum(values[0], values[-1]),
+    )
 
     inner = values[1:-1]
     peaks = (inner > values[:-2]) & (inner >= values[2:])
@@ -83,7 +96,9 @@ def _search(
     rows, position = peaks.T.nonzero()
     if len(rows):
         around = position + np.arange(3)[:, None], rows
-        tops, top_values = _climb(objective, items.take(rows), logs[around], values[around], scale[rows])
+        tops, top_values = _climb(
+            objective, items.take(rows), logs[around], values[around], scale[rows]
+        )
         np.maximum.at(best_value, rows, top_values)
         wins = top_values == best_value[rows]
         best[rows[wins]] = np.exp(tops[wins])

@@ -73,7 +73,9 @@ def conclude(
         _compare_with_today(items, relax, describe, answer)
 
 
-def _compare_with_today(items: Items, relax: Relaxation, describe: Describe, answer: Answer) -> None:
+def _compare_with_today(
+    items: Items, relax: Relaxation, describe: Describe, answer: Answer
+) -> None:
     profit = today(items, relax, describe)["profit"]
     answer.put({"current_profit": profit, "uplift": answer.columns["profit"] - profit})
     answer.note(
@@ -88,7 +90,9 @@ def today(items: Items, relax: Relaxation, describe: Describe) -> Columns:
     demand = demand_at(items, items.current_price)
     possible = (demand > 0) & (demand <= items.production_rate * (1 + limits.CLOSE))
     price = np.where(possible, items.current_price, np.nan)
-    plan = best_plan(relax, items.amend(price_low=price, price_high=price, price_step=items.full(0)))
+    plan = best_plan(
+        relax, items.amend(price_low=price, price_high=price, price_step=items.full(0))
+    )
     best_order = np.where(limits.is_endless(items, plan), np.nan, plan.order)
     order = np.where(np.isnan(items.current_order), best_order, items.current_order)
     return describe(items, price, order, items.full(np.nan))

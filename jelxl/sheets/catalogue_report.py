@@ -34,14 +34,20 @@ class _Stakes:
 
 def _each_formatted(values: Array, unit: Unit) -> list[Cell]:
     """Items differ in size by far, so each price gets the digits that it needs."""
-    return [Cell(v if v == v else None, number_format(unit, [v]), right=True) for v in values.tolist()]
+    return [
+        Cell(v if v == v else None, number_format(unit, [v]), right=True) for v in values.tolist()
+    ]
 
 
 def _orders_page(name: str, catalogue: Catalogue, results: Results, stakes: _Stakes) -> Page:
     rows, names = stakes.ranking, catalogue.names()
     columns: dict[str, list[Cell]] = {"Item": [Cell(names[row]) for row in rows]}
     # The first carried column may be standing in for the item's name.
-    others = [label for label, cells in catalogue.carried.items() if not label.startswith(("fit_", "input_"))]
+    others = [
+        label
+        for label, cells in catalogue.carried.items()
+        if not label.startswith(("fit_", "input_"))
+    ]
     for label in [label for label in others if label != ITEM] if ITEM in others else others[1:]:
         columns[f"{label} "] = [Cell(catalogue.carried[label][row]) for row in rows]
     columns["Model"] = [Cell(model) for model in results.text("model")[rows]]
@@ -49,24 +55,39 @@ def _orders_page(name: str, catalogue: Catalogue, results: Results, stakes: _Sta
     def add(title: str, values: Array, unit: Unit) -> None:
         if not np.isnan(values[rows]).all():
             cells = values[rows]
-            listed = [None if v != v else v > 0 if unit is Unit.YES_NO else v for v in cells.tolist()]
-            columns[title] = _each_formatted(cells, unit) if unit is Unit.PRICE else figures(listed, unit)
+            listed = [
+                None if v != v else v > 0 if unit is Unit.YES_NO else v for v in cells.tolist()
+            ]
+            columns[title] = (
+                _each_formatted(cells, unit) if unit is Unit.PRICE else figures(listed, unit)
+            )
 
     number = results.number
     lasts = np.where(number("buy_forward") > 0, number("special_days"), number("before_cycle_days"))
     lasts = np.where(number("order_quantity") > 0, np.fmin(number("cycle_days"), lasts), np.nan)
-    add("Today's price", catalogue.values.get("current_price", np.full(catalogue.size, np.nan)), Unit.PRICE)
+    add(
+        "Today's price",
+        catalogue.values.get("current_price", np.full(catalogue.size, np.nan)),
+        Unit.PRICE,
+    )
     add("Price", number("price"), Unit.PRICE)
     add("Order now", number("order_quantity"), Unit.UNITS)
     add("Days it lasts", lasts, Unit.DAYS)
     add("Buy ahead", number("buy_forward"), Unit.YES_NO)
-    add("Extra spend", np.where(stakes.is_forward, extra_spend(catalogue, results), np.nan), Unit.MONEY)
+    add(
+        "Extra spend",
+        np.where(stakes.is_forward, extra_spend(catalogue, results), np.nan),
+        Unit.MONEY,
+    )
     add("Profit a year", number("profit"), Unit.MONEY)
     add("At stake", stakes.amount, Unit.MONEY)
     columns["Which is"] = [Cell(_KINDS[kind]) for kind in stakes.kind[rows]]
     columns["Note"] = [Cell(note, style="quiet") for note in results.note[rows]]
     page = Page(name)
-    page.title("Order list", "Sorted by what is at stake. Items with nothing to compare against come last, by profit.")
+    page.title(
+        "Order list",
+        "Sorted by what is at stake. Items with nothing to compare against come last, by profit.",
+    )
     first = page.table(list(columns), zip(*columns.values(), strict=True))
     page.frozen, page.repeated_row = f"B{first}", first - 1
     page.filtered = f"A{first - 1}:{get_column_letter(len(columns))}{page.next_row - 1}"
@@ -74,20 +95,33 @@ def _orders_page(name: str, catalogue: Catalogue, results: Results, stakes: _Sta
 
 
 def _mend_page(name: str, catalogue: Catalogue, results: Results, unsolved: list[int]) -> Page:
-    page, names, statuses = Page(name, least_widths={4: 80}), catalogue.names(), results.text("status")
+    page, names, statuses = (
+        Page(name, least_widths={4: 80}),
+        catalogue.names(),
+        results.text("status"),
+    )
     page.title("Rows that need mending", "These rows have no answer, and are not in the totals.")
     if not unsolved:
         page.add()
         page.say("None: every row was solved.", "lead")
         return page
-    rows = ([names[row], catalogue.row_place(row).strip(" ()"), statuses[row], results.note[row]] for row in unsolved)
+    rows = (
+        [names[row], catalogue.row_place(row).strip(" ()"), statuses[row], results.note[row]]
+        for row in unsolved
+    )
     first = page.table(["Item", "Where", "Status", "Reason"], rows)
-    page.frozen, page.repeated_row, page.filtered = f"A{first}", first - 1, f"A{first - 1}:D{page.next_row - 1}"
+    page.frozen, page.repeated_row, page.filtered = (
+        f"A{first}",
+        first - 1,
+        f"A{first - 1}:D{page.next_row - 1}",
+    )
     return page
 
 
 def budget_sentence(budget: Budget) -> str:
-    amount, spent, wanted = (figure(money, Unit.MONEY) for money in (budget.amount, budget.spent, budget.wanted))
+    amount, spent, wanted = (
+        figure(money, Unit.MONEY) for money in (budget.amount, budget.spent, budget.wanted)
+    )
     if budget.wanted <= budget.amount:
         return f"The budget of {amount} covers every forward buy, which together need {wanted}."
     return (
@@ -97,12 +131,18 @@ def budget_sentence(budget: Budget) -> str:
     )
 
 
-def _totals_page(name: str, catalogue: Catalogue, results: Results, stakes: _Stakes, budget: Budget | None) -> Page:
+def _totals_page(
+    name: str, catalogue: Catalogue, results: Results, stakes: _Stakes, budget: Budget | None
+) -> Page:
     page, solved = Page(name), len(stakes.ranking)
     items = catalogue.size - len(catalogue.blank_rows)
     page.title("Catalogue summary", "The best price and order size for each item.")
     page.add()
-    mending = f" {items - solved:,} could not be: see the sheet of rows to mend." if solved < items else ""
+    mending = (
+        f" {items - solved:,} could not be: see the sheet of rows to mend."
+        if solved < items
+        else ""
+    )
     page.say(f"{solved:,} of {items:,} items were solved.{mending}", "lead")
     for notice in catalogue.notices:
         page.say(notice)
@@ -119,30 +159,48 @@ def _totals_page(name: str, catalogue: Catalogue, results: Results, stakes: _Sta
     if titles:
         page.heading("Totals")
         sums = figures([float(np.nansum(totals[title])) for title in titles], Unit.MONEY)
-        page.table(["", "Total", "Items"], zip(titles, sums, figures(map(counts.get, titles), Unit.COUNT), strict=True))
+        page.table(
+            ["", "Total", "Items"],
+            zip(titles, sums, figures(map(counts.get, titles), Unit.COUNT), strict=True),
+        )
     if budget:
         page.heading("Budget")
         page.say(budget_sentence(budget))
-    compared = stakes.ranking[(stakes.kind[stakes.ranking] < 3) & (stakes.amount[stakes.ranking] > 0)]
-    top = (compared if len(compared) else stakes.ranking[stakes.kind[stakes.ranking] == 3])[:_TOP_ITEMS]
+    compared = stakes.ranking[
+        (stakes.kind[stakes.ranking] < 3) & (stakes.amount[stakes.ranking] > 0)
+    ]
+    top = (compared if len(compared) else stakes.ranking[stakes.kind[stakes.ranking] == 3])[
+        :_TOP_ITEMS
+    ]
     if len(top):
         page.add()
         chart_row, names = page.leave_room_for_charts(), catalogue.names()
         page.end_of_print()
         kinds = ", or ".join(_KINDS[kind] for kind in np.unique(stakes.kind[top])).capitalize()
         labels, bars = [Cell(names[row][:40]) for row in top], stakes.amount[top].tolist()
-        chart = bar_chart(page, "Most at stake", "Item", Axis(kinds, Unit.MONEY), labels, {"At stake": bars})
+        chart = bar_chart(
+            page, "Most at stake", "Item", Axis(kinds, Unit.MONEY), labels, {"At stake": bars}
+        )
         page.charts.append((chart, chart_row, 0))
     return page
 
 
 def catalogue_pages(
-    catalogue: Catalogue, results: Results, budget: Budget | None = None, named: Callable[[str], str] = str
+    catalogue: Catalogue,
+    results: Results,
+    budget: Budget | None = None,
+    named: Callable[[str], str] = str,
 ) -> list[Page]:
     stakes = _Stakes(results)
-    unsolved = [row for row in (~results.ok).nonzero()[0].tolist() if row not in catalogue.blank_rows]
+    unsolved = [
+        row for row in (~results.ok).nonzero()[0].tolist() if row not in catalogue.blank_rows
+    ]
     return [
         _totals_page(named("Summary"), catalogue, results, stakes, budget),
-        *([_orders_page(named("Orders"), catalogue, results, stakes)] if len(stakes.ranking) else []),
+        *(
+            [_orders_page(named("Orders"), catalogue, results, stakes)]
+            if len(stakes.ranking)
+            else []
+        ),
         _mend_page(named("To mend"), catalogue, results, unsolved),
     ]

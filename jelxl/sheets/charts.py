@@ -9,7 +9,12 @@ from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
 from openpyxl.chart.title import Title
 from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun
+from openpyxl.drawing.text import (
+    CharacterProperties,
+    Paragraph,
+    ParagraphProperties,
+    RegularTextRun,
+)
 from openpyxl.utils import get_column_letter, quote_sheetname
 
 from jelxl.inputs.fields import Unit
@@ -70,7 +75,9 @@ def _scale(axis: Any, values: Sequence[float], percent: bool = False) -> None:
 
 def _column(page: Page, column: int, first: int, count: int) -> Reference:
     letter = get_column_letter(column)
-    return Reference(range_string=f"{quote_sheetname(page.name)}!{letter}{first}:{letter}{first + count - 1}")
+    return Reference(
+        range_string=f"{quote_sheetname(page.name)}!{letter}{first}:{letter}{first + count - 1}"
+    )
 
 
 def _is_percent(unit: Unit) -> bool:
@@ -94,7 +101,9 @@ def line_chart(page: Page, title: str, x: Axis, y: Axis, lines: Sequence[Line]) 
             series.marker.symbol, series.marker.size = "circle", 9 if line.look == "point" else 6
             series.marker.graphicalProperties = GraphicalProperties(solidFill=line.colour)
         if line.look == "point":
-            series.graphicalProperties = GraphicalProperties(solidFill=line.colour, ln=LineProperties(noFill=True))
+            series.graphicalProperties = GraphicalProperties(
+                solidFill=line.colour, ln=LineProperties(noFill=True)
+            )
         chart.series.append(series)
     _dress(chart, title, x.title, y.title, legend=len(lines) > 1)
     chart.x_axis.axPos = "b"
@@ -122,7 +131,11 @@ def bar_chart(
         chart.series.append(series)
     chart.set_categories(_column(page, 1, first, len(labels)))
     _dress(chart, title, category, value.title, legend=len(bars) > 1)
-    _scale(chart.y_axis, [0.0, *(v for values in bars.values() for v in values)], _is_percent(value.unit))
+    _scale(
+        chart.y_axis,
+        [0.0, *(v for values in bars.values() for v in values)],
+        _is_percent(value.unit),
+    )
     if upright:
         chart.x_axis.number_format = labels[0].format
     else:

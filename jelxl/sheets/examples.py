@@ -3,7 +3,12 @@
 Inputs = dict[str, float | str]
 
 _LINEAR: Inputs = {"demand_curve": "linear", "demand_a": 1000, "demand_b": 8}
-_RETAIL: Inputs = {"supply_price": 30, "order_cost": 250, "holding_rate": 0.3, "spoilage_rate": 0.05}
+_RETAIL: Inputs = {
+    "supply_price": 30,
+    "order_cost": 250,
+    "holding_rate": 0.3,
+    "spoilage_rate": 0.05,
+}
 _RISE: Inputs = {
     "supply_price": 30,
     "new_supply_price": 35,

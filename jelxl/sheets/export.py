@@ -64,7 +64,11 @@ def to_csv(table: Table, line_end: str = "\r\n") -> str:
 def _json_cell(cell: object) -> object:
     if is_blank(cell):
         return None
-    return cell if isinstance(cell, int) or (isinstance(cell, float) and math.isfinite(cell)) else str(cell)
+    return (
+        cell
+        if isinstance(cell, int) or (isinstance(cell, float) and math.isfinite(cell))
+        else str(cell)
+    )
 
 
 def to_json(table: Table) -> str:
@@ -81,7 +85,9 @@ def _to_sheet(table: Table, name: str) -> bytes:
 
     def cells_of(label: str, values: list[object]) -> list[Cell]:
         known = FIELDS.get(label) or OUTPUTS.get(label)
-        if any(isinstance(value, float) for value in values) and (known or label.startswith("fit_")):
+        if any(isinstance(value, float) for value in values) and (
+            known or label.startswith("fit_")
+        ):
             return figures(values, known.unit if known else Unit.NONE)
         return [Cell(value) for value in values]
 

@@ -9,7 +9,17 @@ from jelxl.inputs.fields import Unit
 from jelxl.sheets.formats import number_format, shown
 
 Style = Literal[
-    "title", "subtitle", "heading", "lead", "text", "header", "body", "strong", "best", "input", "quiet"
+    "title",
+    "subtitle",
+    "heading",
+    "lead",
+    "text",
+    "header",
+    "body",
+    "strong",
+    "best",
+    "input",
+    "quiet",
 ]
 LINE_POINTS = 15.0
 CHART_ROWS = 19
@@ -44,7 +54,9 @@ class Page:
     rows: list[list[Cell | None]] = field(default_factory=list)
     spanning: dict[int, int] = field(default_factory=dict)  # full-width rows, and their least lines
     wide: dict[tuple[int, int], int] = field(default_factory=dict)  # cells over several columns
-    charts: list[tuple[Any, int, int]] = field(default_factory=list)  # with row, and half of the page
+    charts: list[tuple[Any, int, int]] = field(
+        default_factory=list
+    )  # with row, and half of the page
     least_widths: dict[int, float] = field(default_factory=dict)
     validations: list[Any] = field(default_factory=list)
     heat_maps: list[str] = field(default_factory=list)

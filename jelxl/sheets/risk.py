@@ -24,7 +24,11 @@ def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:
     found = risk.assess(study.item, study.result, ranges)
     page.add()
     if found is None or not len(found.outcomes):
-        reason = "There is no special order to weigh." if found is None else "No draw has an answer: narrow the ranges."
+        reason = (
+            "There is no special order to weigh."
+            if found is None
+            else "No draw has an answer: narrow the ranges."
+        )
         page.say(reason, "lead")
         return page
     outcome = f"Gain over {found.alternative}" if study.is_forward else "Profit a year"
@@ -41,21 +45,31 @@ def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:
             "The true risk is greater than shown."
         )
     if found.outside:
-        page.say(f"In {found.outside:,} draws the policy breaks a limit. They are counted all the same.")
+        page.say(
+            f"In {found.outside:,} draws the policy breaks a limit. They are counted all the same."
+        )
     page.add()
     chart_row = page.leave_room_for_charts()
     page.heading("Percentiles")
     rows = [[outcome, *figures([*spread, float(found.outcomes.mean())], Unit.MONEY)]]
     if not study.is_forward and (found.advantage != found.outcomes).any():
-        better = [*np.percentile(found.advantage, _PERCENTILES).tolist(), float(found.advantage.mean())]
+        better = [
+            *np.percentile(found.advantage, _PERCENTILES).tolist(),
+            float(found.advantage.mean()),
+        ]
         rows.append([f"Better than {found.alternative} by", *figures(better, Unit.MONEY)])
     page.table(["", *(f"{p}th" for p in _PERCENTILES), "Average"], rows)
     page.heading("Ranges")
     given = study.item.given()
-    lines = [[title_of(n), *figures([a, given[n], b], FIELDS[n].unit)] for n, (a, b) in found.ranges.items()]
+    lines = [
+        [title_of(n), *figures([a, given[n], b], FIELDS[n].unit)]
+        for n, (a, b) in found.ranges.items()
+    ]
     page.table(["Input", "Low", "As given", "High"], lines)
     if not ranges:
-        page.say(f"These are the estimates, {risk.DEFAULT_SPREAD:.0%} either way. To set your own, list them on a sheet named '{RISK_SHEET}'.")
+        page.say(
+            f"These are the estimates, {risk.DEFAULT_SPREAD:.0%} either way. To set your own, list them on a sheet named '{RISK_SHEET}'."
+        )
     page.end_of_print()
     counts, edges = np.histogram(found.outcomes.round(6), _BINS)
     middles = ((edges[1:] + edges[:-1]) / 2).tolist()

@@ -12,7 +12,9 @@ def check_target(path: Path, suffixes: tuple[str, ...], source: Path | None = No
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
     if source and path.exists() and source.exists() and path.samefile(source):
-        raise InputError(f"{path} is the input file, which is never written over. Choose another name.")
+        raise InputError(
+            f"{path} is the input file, which is never written over. Choose another name."
+        )
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")
     for lock in (f"~${path.name}", f".~lock.{path.name}#"):
@@ -41,4 +43,6 @@ def save(path: Path, content: bytes) -> None:
             "otherwise choose a folder that you may write to."
         ) from None
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another place."
+        ) from None

@@ -14,7 +14,11 @@ _BARS = 12
 
 
 def _label(entry: Sensitivity) -> str:
-    return f"Rise in {entry.name.removeprefix('new_').replace('_', ' ')}" if entry.is_rise else title_of(entry.name)
+    return (
+        f"Rise in {entry.name.removeprefix('new_').replace('_', ' ')}"
+        if entry.is_rise
+        else title_of(entry.name)
+    )
 
 
 def _rows(study: Study, entry: Sensitivity, formats: dict[str, str]) -> list[list[Cell]]:
@@ -22,7 +26,9 @@ def _rows(study: Study, entry: Sensitivity, formats: dict[str, str]) -> list[lis
     for at, value in enumerate(figures(entry.values.tolist(), FIELDS[entry.name].unit)):
         found = {name: entry.results.values(name)[at] for name in study.tracked}
         changes = [
-            (new - study.result[name]) / abs(study.result[name]) if new is not None and study.result[name] else None
+            (new - study.result[name]) / abs(study.result[name])
+            if new is not None and study.result[name]
+            else None
             for name, new in found.items()
         ]
         rows.append(
@@ -41,17 +47,37 @@ def _rows(study: Study, entry: Sensitivity, formats: dict[str, str]) -> list[lis
 def sensitivity_page(study: Study, sheet_name: str) -> Page:
     subtitle = "Each input is changed by itself and the item is solved again."
     if study.is_forward:
-        subtitle += " An announced rise is varied as a rise, and stays the same when the old figure varies."
+        subtitle += (
+            " An announced rise is varied as a rise, and stays the same when the old figure varies."
+        )
     page = study.page(sheet_name, "Sensitivity", subtitle)
     base = study.result[study.headline]
     page.add()
     chart_row = page.leave_room_for_charts() if base is not None else 0
     outputs = [OUTPUTS[name] for name in study.tracked]
-    formats = {output.name: number_format(output.unit, [study.result[output.name]]) for output in outputs}
-    headers = ["Input", "Change", "Value", *(o.title for o in outputs), *(f"{o.title}, change" for o in outputs), "Status"]
-    as_given = ["As given", None, None, *(study.result[name] for name in formats), *[None] * len(formats), "ok"]
+    formats = {
+        output.name: number_format(output.unit, [study.result[output.name]]) for output in outputs
+    }
+    headers = [
+        "Input",
+        "Change",
+        "Value",
+        *(o.title for o in outputs),
+        *(f"{o.title}, change" for o in outputs),
+        "Status",
+    ]
+    as_given = [
+        "As given",
+        None,
+        None,
+        *(study.result[name] for name in formats),
+        *[None] * len(formats),
+        "ok",
+    ]
     patterns = ["General"] * 3 + list(formats.values()) + ["General"] * (len(formats) + 1)
-    first = [Cell(value, pattern, "best") for value, pattern in zip(as_given, patterns, strict=True)]
+    first = [
+        Cell(value, pattern, "best") for value, pattern in zip(as_given, patterns, strict=True)
+    ]
     rows = [row for entry in study.sensitivity for row in _rows(study, entry, formats)]
     page.repeated_row = page.table(headers, [first, *rows]) - 1
     if base is None:
@@ -60,7 +86,9 @@ def sensitivity_page(study: Study, sheet_name: str) -> Page:
     page.end_of_print()
     top, output = study.by_influence[:_BARS], OUTPUTS[study.headline]
     bars = {
-        f"Input {abs(CHANGES[at]):.0%} {word}": [float(entry.results.number(output.name)[at]) - base for entry in top]
+        f"Input {abs(CHANGES[at]):.0%} {word}": [
+            float(entry.results.number(output.name)[at]) - base for entry in top
+        ]
         for at, word in ((0, "lower"), (-1, "higher"))
     }
     gaps = any(math.isnan(value) for values in bars.values() for value in values)

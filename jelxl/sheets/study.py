@@ -40,7 +40,11 @@ class Study:
         """The outputs that sensitivity and sweeps follow."""
         if self.is_forward:
             return ["special_price", "special_days", "special_order", "special_gain"]
-        return [name for name in ("price", "order_quantity", "shipments", "profit") if name in self.result]
+        return [
+            name
+            for name in ("price", "order_quantity", "shipments", "profit")
+            if name in self.result
+        ]
 
     @cached_property
     def sensitivity(self) -> list[sweeps.Sensitivity]:
@@ -51,7 +55,9 @@ class Study:
         base = self.result[self.headline] or 0.0
 
         def swing(entry: sweeps.Sensitivity) -> float:
-            moved = [value - base for value in entry.results.number(self.headline) if value == value]
+            moved = [
+                value - base for value in entry.results.number(self.headline) if value == value
+            ]
             return float(max([0.0, *moved]) - min([0.0, *moved]))
 
         return sorted(self.sensitivity, key=swing, reverse=True)
@@ -63,5 +69,8 @@ class Study:
     def page(self, sheet_name: str, title: str, subtitle: str = "") -> Page:
         page = Page(sheet_name)
         model = self.result.model
-        page.title(f"{title}: {self.name}" if self.name else title, subtitle or f"{QUESTIONS[model]} ({model})")
+        page.title(
+            f"{title}: {self.name}" if self.name else title,
+            subtitle or f"{QUESTIONS[model]} ({model})",
+        )
         return page

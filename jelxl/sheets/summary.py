@@ -31,12 +31,20 @@ def _steady_advice(study: Study) -> str:
 def _forward_advice(study: Study) -> str:
     result, text = study.result, study.text
     if result.buy_forward:
-        wait = f", and customers wait up to {text('shortage_days')} days" if result.get("shortage_days") else ""
+        wait = (
+            f", and customers wait up to {text('shortage_days')} days"
+            if result.get("shortage_days")
+            else ""
+        )
         return (
             f"Buy ahead: order {text('order_quantity')} units at the old supply price and charge "
             f"{text('price')}. That gains {text('gain')}, once; the order lasts {text('special_days')} days{wait}."
         )
-    order = f"Order the usual {text('order_quantity')} units" if result.order_quantity else "Order nothing now"
+    order = (
+        f"Order the usual {text('order_quantity')} units"
+        if result.order_quantity
+        else "Order nothing now"
+    )
     advice = f"Do not buy ahead. {order} and charge {text('price')}."
     if result.special_order and result.special_gain < 0:
         advice += f" The best special order would lose {figure(-result.special_gain, Unit.MONEY)}."
@@ -63,7 +71,9 @@ def _policy_rows(study: Study, prefixes: list[str]) -> list[list[Cell]]:
             if name in ("production_lot", "shipments") and NON_STOP in result.note:
                 most = study.item.given().get("max_shipments", FIELDS["max_shipments"].blank)
                 counts = (result.get(prefix + "shipments") for prefix in prefixes)
-                values = ["non-stop" if n == most else v for v, n in zip(values, counts, strict=True)]
+                values = [
+                    "non-stop" if n == most else v for v, n in zip(values, counts, strict=True)
+                ]
             rows.append(_row(title, values, unit))
     return rows
 
@@ -75,7 +85,9 @@ def _output_rows(study: Study, names: list[str]) -> list[list[Cell]]:
 
 def _joint_tables(page: Page, study: Study) -> None:
     result = study.result
-    page.table(["", "Deciding alone", "Deciding together"], _policy_rows(study, ["independent_", ""]))
+    page.table(
+        ["", "Deciding alone", "Deciding together"], _policy_rows(study, ["independent_", ""])
+    )
     if result.gain is None:
         return
     page.heading("Sharing the gain")
@@ -87,8 +99,17 @@ def _joint_tables(page: Page, study: Study) -> None:
     ):
         values = [alone, together, receives, together + receives, together + receives - alone]
         row = _row(firm, values, Unit.MONEY, "strong" if firm == "Both" else "body")
-        rows.append([cell._replace(format=number_format(Unit.MONEY, [result.profit])) for cell in row])
-    headers = ["Profit a year", "Deciding alone", "Deciding together", "Side payment", "After the payment", "Better off by"]
+        rows.append(
+            [cell._replace(format=number_format(Unit.MONEY, [result.profit])) for cell in row]
+        )
+    headers = [
+        "Profit a year",
+        "Deciding alone",
+        "Deciding together",
+        "Side payment",
+        "After the payment",
+        "Better off by",
+    ]
     page.table(headers, rows)
     page.say(f"{_who_pays(payment)} a year, so that each gets its share of the gain.")
 
@@ -152,12 +173,16 @@ def summary_page(study: Study, sheet_name: str) -> Page:
         _joint_tables(page, study)
     else:
         page.table(["", "Best policy"], _policy_rows(study, [""]))
-    names = ["current_profit", "uplift"] + ["uses_credit"] * bool(study.item.given().get("credit_days"))
+    names = ["current_profit", "uplift"] + ["uses_credit"] * bool(
+        study.item.given().get("credit_days")
+    )
     if more := _output_rows(study, names):
         page.add()
         page.table(["Also", "Best policy"], more)
     page.heading("Limits that bind, and other notes")
-    for sentence in re.split(r"(?<=\.) (?=[A-Za-z'])", " ".join([result.note, *study.item.notices]).strip()):
+    for sentence in re.split(
+        r"(?<=\.) (?=[A-Za-z'])", " ".join([result.note, *study.item.notices]).strip()
+    ):
         page.say(sentence or "No limit binds.")
     page.heading("Inputs used")
     page.table(["Input", "Value", "Unit"], input_rows(study))

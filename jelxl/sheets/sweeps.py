@@ -27,7 +27,9 @@ def default_sweeps(study: Study) -> dict[str, Array]:
     """The two inputs that matter most, from 40% below their value to 40% above."""
     passed_over = (*_NOT_BY_DEFAULT, "min_price", "max_price", *["supply_price"] * study.is_forward)
     names = [entry.name for entry in study.by_influence if entry.name not in passed_over]
-    return {name: np.unique(scaled(study.item, name, _DEFAULT_FACTORS).round(10)) for name in names[:2]}
+    return {
+        name: np.unique(scaled(study.item, name, _DEFAULT_FACTORS).round(10)) for name in names[:2]
+    }
 
 
 def _solve(study: Study, values: dict[str, Array]) -> Results:
@@ -37,16 +39,25 @@ def _solve(study: Study, values: dict[str, Array]) -> Results:
 
 def listed_values(name: str, values: Array) -> list[Cell]:
     field = FIELDS[name]
-    return figures([field.choices[int(v)] if field.choices else v for v in values.tolist()], field.unit)
+    return figures(
+        [field.choices[int(v)] if field.choices else v for v in values.tolist()], field.unit
+    )
 
 
 def _heat_map(page: Page, study: Study, sweeps: dict[str, Array]) -> None:
     (down, rows), (across, columns) = sweeps.items()
-    results = _solve(study, {down: np.repeat(rows, len(columns)), across: np.tile(columns, len(rows))})
+    results = _solve(
+        study, {down: np.repeat(rows, len(columns)), across: np.tile(columns, len(rows))}
+    )
     output = OUTPUTS[study.headline]
-    page.heading(f"{output.title}, by {title_of(down).lower()} (down) and {title_of(across).lower()} (across)")
+    page.heading(
+        f"{output.title}, by {title_of(down).lower()} (down) and {title_of(across).lower()} (across)"
+    )
     found = zip(results.values(output.name), results.text("status"), strict=True)
-    cells = figures([(s if s != "ok" else "none") if value is None else value for value, s in found], output.unit)
+    cells = figures(
+        [(s if s != "ok" else "none") if value is None else value for value, s in found],
+        output.unit,
+    )
     lines = [
         [label._replace(style="strong"), *cells[row * len(columns) : (row + 1) * len(columns)]]
         for row, label in enumerate(listed_values(down, rows))
@@ -73,7 +84,9 @@ def _break_evens(page: Page, study: Study, swept: list[str]) -> None:
     if not rows:
         page.say("No change in one of the main inputs alone flips the decision.")
         return
-    first = page.table(["Input", "As given", "Break-even", "What flips"], (cells for cells, _ in rows))
+    first = page.table(
+        ["Input", "As given", "Break-even", "What flips"], (cells for cells, _ in rows)
+    )
     for row, (_, meaning) in enumerate(rows, first):
         page.put_wide(row, 4, Cell(meaning), 4)
     page.put_wide(first - 1, 4, Cell("What flips", style="header"), 4)
@@ -89,22 +102,42 @@ def sweeps_page(study: Study, sheet_name: str, listed: dict[str, Array]) -> Page
             )
     sweeps = listed or default_sweeps(study)
     subtitle = "The item is solved again at each value."
-    subtitle += "" if listed else f" To choose the inputs and values, list them on a sheet named '{SWEEP_SHEET}'."
+    subtitle += (
+        ""
+        if listed
+        else f" To choose the inputs and values, list them on a sheet named '{SWEEP_SHEET}'."
+    )
     page, charts, output = study.page(sheet_name, "Sweeps", subtitle), [], OUTPUTS[study.headline]
-    drawn = [name for name, values in sweeps.items() if not FIELDS[name].choices and len(values) > 1]
+    drawn = [
+        name for name, values in sweeps.items() if not FIELDS[name].choices and len(values) > 1
+    ]
     page.add()
     chart_row = page.leave_room_for_charts() if drawn else 0
     for name, values in sweeps.items():
         results = _solve(study, {name: values})
         page.heading(f"By {title_of(name).lower()}")
-        decision = ["buy_forward"] if study.is_forward else ["uses_credit"] * ("credit_days" in study.item.given())
+        decision = (
+            ["buy_forward"]
+            if study.is_forward
+            else ["uses_credit"] * ("credit_days" in study.item.given())
+        )
         outputs = [OUTPUTS[tracked] for tracked in study.tracked + decision]
         columns = [figures(results.values(o.name), o.unit) for o in outputs]
-        rows = zip(listed_values(name, values), *columns, figures(results.text("status"), Unit.NONE), strict=True)
+        rows = zip(
+            listed_values(name, values),
+            *columns,
+            figures(results.text("status"), Unit.NONE),
+            strict=True,
+        )
         page.table([title_of(name), *(o.title for o in outputs), "Status"], rows)
         rising = np.argsort(values)
         if name in drawn and np.isfinite(results.number(output.name)).any():
-            line = Line(output.title, values[rising].tolist(), results.number(output.name)[rising].tolist(), look="dotted")
+            line = Line(
+                output.title,
+                values[rising].tolist(),
+                results.number(output.name)[rising].tolist(),
+                look="dotted",
+            )
             charts.append((name, line))
     if len(sweeps) == 2:
         _heat_map(page, study, sweeps)

@@ -30,12 +30,16 @@ _SECTIONS = {
     "new_supply_price": "The rise",
     "min_price": "Practical limits",
 }
-_NEEDS_ADDIN = "Results update once the add-in is installed; `jelxl report` reads this file without it."
+_NEEDS_ADDIN = (
+    "Results update once the add-in is installed; `jelxl report` reads this file without it."
+)
 
 
 def _validation(field: Field, cells: str) -> DataValidation:
     # Excel allows 32 characters in these titles, and 255 in the texts.
-    rule = DataValidation(allow_blank=True, showInputMessage=True, showErrorMessage=True, sqref=cells)
+    rule = DataValidation(
+        allow_blank=True, showInputMessage=True, showErrorMessage=True, sqref=cells
+    )
     rule.promptTitle, rule.prompt = field.name, _help(field)[:255]
     rule.errorTitle, rule.error = field.name, f"Expected {field.expected}."
     allowed = field.allowed
@@ -66,7 +70,9 @@ def _live(name: str, value: object, arguments: str) -> Cell:
         call, value = f'IF({call},"yes","no")', None if value is None else "yes" if value else "no"
     # #N/A means that this item lacks the output. Every other error is to be seen.
     formula = f'=_xlfn.IFNA({call},"")'
-    return Cell("" if value is None else value, number_format(unit, [value]), formula=formula, right=True)
+    return Cell(
+        "" if value is None else value, number_format(unit, [value]), formula=formula, right=True
+    )
 
 
 def _shown_outputs(result: Result) -> list[str]:
@@ -76,7 +82,10 @@ def _shown_outputs(result: Result) -> list[str]:
         for name, output in OUTPUTS.items()
         if result.model in output.models
         and output.unit is not Unit.NONE
-        and (not name.startswith(("independent_", "before_", "after_")) or name.partition("_")[2] in policy)
+        and (
+            not name.startswith(("independent_", "before_", "after_"))
+            or name.partition("_")[2] in policy
+        )
         and (name != "uses_credit" or result.model in FIELDS["credit_days"].models)
     ]
 
@@ -84,14 +93,28 @@ def _shown_outputs(result: Result) -> list[str]:
 def _model_page(name: str, study: Study, inputs: Mapping[str, object]) -> Page:
     model, result = study.result.model, study.result
     page = Page(name, least_widths={2: 19, 5: 2, 7: 16})
-    page.title(title_of(model), f"{QUESTIONS[model]} The example is from {examples.SOURCES[model]}.")
+    page.title(
+        title_of(model), f"{QUESTIONS[model]} The example is from {examples.SOURCES[model]}."
+    )
     page.say(f"Type in the yellow cells. {_NEEDS_ADDIN}", "subtitle")
-    rows: list[Sequence[object]] = [["Item", Cell("Example", "@", "input", right=True), None, Cell("A name for reports.", style="quiet")]]
+    rows: list[Sequence[object]] = [
+        [
+            "Item",
+            Cell("Example", "@", "input", right=True),
+            None,
+            Cell("A name for reports.", style="quiet"),
+        ]
+    ]
     fields = {}
     for field in FIELDS.values():
         if model in field.models and (field.name != "accounting" or study.is_forward):
             if field.name in _SECTIONS:
-                rows.append([Cell(text, style="strong") for text in (_SECTIONS[field.name], None, None, None)])
+                rows.append(
+                    [
+                        Cell(text, style="strong")
+                        for text in (_SECTIONS[field.name], None, None, None)
+                    ]
+                )
             fields[len(rows)] = field
             notes = [Cell(text, style="quiet") for text in (unit_shown(field.unit), _help(field))]
             rows.append([title_of(field.name), _input_cell(field, inputs.get(field.name)), *notes])
@@ -111,7 +134,14 @@ def _model_page(name: str, study: Study, inputs: Mapping[str, object]) -> Page:
     return page
 
 
-def _settings_page(name: str, title: str, advice: str, headers: list[str], listed: Mapping[str, Sequence[object]], rows: int) -> Page:
+def _settings_page(
+    name: str,
+    title: str,
+    advice: str,
+    headers: list[str],
+    listed: Mapping[str, Sequence[object]],
+    rows: int,
+) -> Page:
     page = Page(name, least_widths={1: 26})
     page.title(title, advice)
     page.add()
@@ -144,28 +174,64 @@ def _risk_settings_page(name: str, study: Study) -> Page:
 def _catalogue_page(name: str) -> Page:
     labels = examples.CATALOGUE_COLUMNS
     page = Page(name, least_widths={len(labels) + 5: 50})
-    page.title("Catalogue", "One row for each item; the example is invented. Insert a column for any other input.")
+    page.title(
+        "Catalogue",
+        "One row for each item; the example is invented. Insert a column for any other input.",
+    )
     page.say(f"Type in the yellow cells. {_NEEDS_ADDIN}", "subtitle")
-    page.add([Cell(unit_shown(FIELDS[label].unit) if label in FIELDS else None, style="quiet", right=True) for label in labels])
+    page.add(
+        [
+            Cell(
+                unit_shown(FIELDS[label].unit) if label in FIELDS else None,
+                style="quiet",
+                right=True,
+            )
+            for label in labels
+        ]
+    )
     header, last, rows = page.next_row, get_column_letter(len(labels)), []
-    live = {"Best price": "price", "Best order": "order_quantity", "Profit a year": "profit", "One-off gain": "gain"}
-    for row, values in enumerate([*examples.CATALOGUE, *[(None,) * len(labels)] * _SPARE_ROWS], header + 1):
-        result = engine.solve(from_pairs(zip(labels, values, strict=True))).one() if values[0] else Result({})
+    live = {
+        "Best price": "price",
+        "Best order": "order_quantity",
+        "Profit a year": "profit",
+        "One-off gain": "gain",
+    }
+    for row, values in enumerate(
+        [*examples.CATALOGUE, *[(None,) * len(labels)] * _SPARE_ROWS], header + 1
+    ):
+        result = (
+            engine.solve(from_pairs(zip(labels, values, strict=True))).one()
+            if values[0]
+            else Result({})
+        )
         arguments = f"$A${header}:${last}${header},$A{row}:${last}{row}"
         computed = [_live(output, result.get(output), arguments) for output in live.values()]
-        computed = [cell._replace(format=pattern) for cell, pattern in zip(computed, ("#,##0.00", *["#,##0"] * 3), strict=True)]
+        computed = [
+            cell._replace(format=pattern)
+            for cell, pattern in zip(computed, ("#,##0.00", *["#,##0"] * 3), strict=True)
+        ]
         computed.append(Cell("OK" if result else "", formula=f"=JEL_CHECK({arguments})"))
         rows.append(
             [
                 Cell(values[0], "@", "input"),
-                *(_input_cell(FIELDS[label], value) for label, value in zip(labels[1:], values[1:], strict=True)),
-                *(cell._replace(formula=f'=IF(COUNTA($A{row}:${last}{row})=0,"",{cell.formula[1:]})') for cell in computed),
+                *(
+                    _input_cell(FIELDS[label], value)
+                    for label, value in zip(labels[1:], values[1:], strict=True)
+                ),
+                *(
+                    cell._replace(
+                        formula=f'=IF(COUNTA($A{row}:${last}{row})=0,"",{cell.formula[1:]})'
+                    )
+                    for cell in computed
+                ),
             ]
         )
     page.table([*map(title_of, labels), *live, "Check"], rows)
     for at, label in enumerate(labels[1:], 2):
         letter = get_column_letter(at)
-        page.validations.append(_validation(FIELDS[label], f"{letter}{header + 1}:{letter}{header + 1000}"))
+        page.validations.append(
+            _validation(FIELDS[label], f"{letter}{header + 1}:{letter}{header + 1000}")
+        )
     page.frozen, page.repeated_row = f"B{header + 1}", header
     return page
 

@@ -109,7 +109,9 @@ class _Writer:
         for number in page.spanning:
             sheet.merged_cells.add(f"A{number}:{last}{number}")
         for (row, at), span in page.wide.items():
-            sheet.merged_cells.add(f"{get_column_letter(at)}{row}:{get_column_letter(at + span - 1)}{row}")
+            sheet.merged_cells.add(
+                f"{get_column_letter(at)}{row}:{get_column_letter(at + span - 1)}{row}"
+            )
         for chart, row, half in page.charts:
             chart.anchor = _anchor(widths, row, half)
             sheet.add_chart(chart)
@@ -118,7 +120,10 @@ class _Writer:
         for cells in page.heat_maps:
             scale = ColorScaleRule("min", None, "F7FBFF", end_type="max", end_color="7FB2DE")
             sheet.conditional_formatting.add(cells, scale)
-        sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = LINE_POINTS + 1.5, True
+        sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = (
+            LINE_POINTS + 1.5,
+            True,
+        )
         for number, (row_cells, height) in enumerate(zip(page.rows, heights, strict=True), 1):
             if height != LINE_POINTS + 1.5:
                 sheet.row_dimensions[number].height = height
@@ -143,9 +148,13 @@ class _Writer:
 
 def _page_breaks(page: Page, heights: list[float], room: float) -> Iterator[int]:
     """The rows to break after, so that no chart or short table is cut in two."""
-    headings = [row for row in page.spanning if (cell := page.rows[row - 1][0]) and cell.style == "heading"]
+    headings = [
+        row for row in page.spanning if (cell := page.rows[row - 1][0]) and cell.style == "heading"
+    ]
     last = page.printed_rows or len(page.rows)
-    starts = sorted({row - 1 for row in [*headings, *(row for _, row, _ in page.charts)] if row <= last})
+    starts = sorted(
+        {row - 1 for row in [*headings, *(row for _, row, _ in page.charts)] if row <= last}
+    )
     tops, page_top = [0.0, *accumulate(heights)], 0.0
     for start, end in pairwise([*starts, last]):
         if tops[end] - page_top > room > tops[end] - tops[start]:

@@ -31,21 +31,35 @@ def _stage_table(page: Page, study: Study, steps: list[Step]) -> None:
     columns["value"] = ("Gain" if is_gain else "Profit a year", Unit.MONEY)
     possible = [step.value > -math.inf for step in steps]
     cells = [
-        figures([getattr(s, name) if fine else None for s, fine in zip(steps, possible, strict=True)], unit)
+        figures(
+            [getattr(s, name) if fine else None for s, fine in zip(steps, possible, strict=True)],
+            unit,
+        )
         for name, (_, unit) in columns.items()
     ]
     winner, rows = _winner(steps), []
-    behind = [steps[winner].value - s.value if fine else None for s, fine in zip(steps, possible, strict=True)]
+    behind = [
+        steps[winner].value - s.value if fine else None
+        for s, fine in zip(steps, possible, strict=True)
+    ]
     for row, values in enumerate(zip(*cells, figures(behind, Unit.MONEY), strict=True)):
         verdict = WINNER if row == winner else "" if possible[row] else "outside the limits"
         line = [Cell(steps[row].case), *values, Cell(verdict)]
         rows.append([cell._replace(style="best") for cell in line] if row == winner else line)
-    page.table(["Case", *(title for title, _ in columns.values()), "Short of the best by", "Verdict"], rows)
+    page.table(
+        ["Case", *(title for title, _ in columns.values()), "Short of the best by", "Verdict"], rows
+    )
 
 
 def working_page(study: Study, sheet_name: str) -> Page:
-    page = study.page(sheet_name, "Working", "Each case is solved for its own best price and order. The best is marked.")
-    for number, (stage, steps) in enumerate(groupby(engine.steps(study.item), lambda step: step.stage), 1):
+    page = study.page(
+        sheet_name,
+        "Working",
+        "Each case is solved for its own best price and order. The best is marked.",
+    )
+    for number, (stage, steps) in enumerate(
+        groupby(engine.steps(study.item), lambda step: step.stage), 1
+    ):
         page.heading(f"Step {number}. {stage}")
         _stage_table(page, study, list(steps))
     if study.is_forward:

@@ -26,13 +26,17 @@ class Solved(NamedTuple):
 
 def grids(ranges: Sequence[Range]) -> list[Grid]:
     """The `inputs…` arguments, numbered from 1 for messages."""
-    return [Grid(rows, f"input range {number}", lettered=False) for number, rows in enumerate(ranges, 1)]
+    return [
+        Grid(rows, f"input range {number}", lettered=False) for number, rows in enumerate(ranges, 1)
+    ]
 
 
 def listed(cells: Range, name: str) -> list[object]:
     """A row or a column as a list."""
     if len(cells) > 1 and len(cells[0]) > 1:
-        raise InputError(f"{name}: found {len(cells)} rows of {len(cells[0])}; expected one row or one column.")
+        raise InputError(
+            f"{name}: found {len(cells)} rows of {len(cells[0])}; expected one row or one column."
+        )
     return [cell for row in cells for cell in row]
 
 
@@ -53,7 +57,9 @@ class _Cache:
     def put(self, key: bytes, solved: Solved) -> None:
         self.entries[key] = solved
         self.items += solved.catalogue.size
-        while len(self.entries) > MOST_ENTRIES or (self.items > MOST_ITEMS and len(self.entries) > 1):
+        while len(self.entries) > MOST_ENTRIES or (
+            self.items > MOST_ITEMS and len(self.entries) > 1
+        ):
             self.items -= self.entries.popitem(last=False)[1].catalogue.size
 
 

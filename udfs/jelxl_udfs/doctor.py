@@ -46,14 +46,20 @@ def _judged(subject: str, price: object, advice: str) -> Finding:
     from jelxl_udfs.known_case import is_right, verdict
 
     right = is_right(price)
-    return Finding("ok" if right else "fault", subject, verdict(price) + ("" if right else f" {advice}"))
+    return Finding(
+        "ok" if right else "fault", subject, verdict(price) + ("" if right else f" {advice}")
+    )
 
 
 def _isolated_import() -> Finding:
     """The add-ins start Python without PYTHONPATH or the current folder."""
     command = [sys.executable, *ISOLATION, "-c", "import jelxl_udfs.registry"]
     if subprocess.run(command, capture_output=True, check=False).returncode:
-        return Finding("fault", "Import", f"jelxl is found only by way of PYTHONPATH or this folder. {_REINSTALL}")
+        return Finding(
+            "fault",
+            "Import",
+            f"jelxl is found only by way of PYTHONPATH or this folder. {_REINSTALL}",
+        )
     return Finding("ok", "Import", "The add-ins can import jelxl.")
 
 
@@ -102,10 +108,18 @@ def _excel() -> Iterator[Finding]:
     path, mend = addin.installed_path(), "Close Excel and run `jelxl addin install --excel`."
     if path is None or not path.exists():
         absent = "Not installed; there is no Excel for Windows here."
-        yield Finding("fault", "Excel add-in", f"Not installed. {mend}") if _has_excel() else Finding("skipped", "Excel add-in", absent)
+        yield (
+            Finding("fault", "Excel add-in", f"Not installed. {mend}")
+            if _has_excel()
+            else Finding("skipped", "Excel add-in", absent)
+        )
         return
     if not addin.is_current(path):
-        yield Finding("fault", "Excel add-in", f"It was built for another Python, jelxl or xlwings version. {mend}")
+        yield Finding(
+            "fault",
+            "Excel add-in",
+            f"It was built for another Python, jelxl or xlwings version. {mend}",
+        )
         return
     yield Finding("ok", "Excel add-in", f"{path} matches this Python.")
     if _has_excel():
@@ -113,7 +127,9 @@ def _excel() -> Iterator[Finding]:
             price = _price_in_excel(path)
         except Exception as trouble:  # COM raises many kinds
             price = str(trouble)
-        yield _judged("Excel", price, "Allow macros in the Trust Center, and see JEL > Check set-up.")
+        yield _judged(
+            "Excel", price, "Allow macros in the Trust Center, and see JEL > Check set-up."
+        )
 
 
 def _calc(folder: Path | None) -> Iterator[Finding]:
@@ -132,25 +148,43 @@ def _calc(folder: Path | None) -> Iterator[Finding]:
             yield Finding("skipped", "Calc add-in", "Not installed.")
         return
     if not profile.is_current:
-        yield Finding("fault", "Calc add-in", f"It was installed by another Python or jelxl version. {mend}")
+        yield Finding(
+            "fault", "Calc add-in", f"It was installed by another Python or jelxl version. {mend}"
+        )
         return
     yield Finding("ok", "Calc add-in", f"{profile.folder} matches this Python.")
     if soffice is None:
-        yield Finding("skipped", "Calc", "soffice is not on PATH. In Calc, choose JEL > Check set-up.")
+        yield Finding(
+            "skipped", "Calc", "soffice is not on PATH. In Calc, choose JEL > Check set-up."
+        )
         return
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         try:
             profile.copy_to(Profile(scratch / "profile"))
-            office.recalculate(soffice, scratch / "profile", scratch / "out", _known_workbook(scratch))
-            price = load_workbook(scratch / "out" / "known.xlsx", data_only=True).worksheets[0]["D1"].value
+            office.recalculate(
+                soffice, scratch / "profile", scratch / "out", _known_workbook(scratch)
+            )
+            price = (
+                load_workbook(scratch / "out" / "known.xlsx", data_only=True)
+                .worksheets[0]["D1"]
+                .value
+            )
         except (OSError, ValueError, subprocess.TimeoutExpired) as trouble:
             price = str(trouble)
-    yield _judged("Calc", price, "LibreOffice needs its Python scripting: on Debian and Ubuntu, libreoffice-script-provider-python.")
+    yield _judged(
+        "Calc",
+        price,
+        "LibreOffice needs its Python scripting: on Debian and Ubuntu, libreoffice-script-provider-python.",
+    )
 
 
 def findings(calc_profile: Path | None) -> Iterator[Finding]:
-    yield Finding("ok", "Python", f"{sys.version.split()[0]} at {sys.executable}, with jelxl {jelxl.__version__}")
+    yield Finding(
+        "ok",
+        "Python",
+        f"{sys.version.split()[0]} at {sys.executable}, with jelxl {jelxl.__version__}",
+    )
     packages = list(_packages())
     yield from packages
     if any(finding.state == "fault" for finding in packages):

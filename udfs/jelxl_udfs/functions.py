@@ -21,7 +21,9 @@ from jelxl.models.results import Results
 from jelxl_udfs.arguments import Range, Solved, grids, listed, single, solved
 from jelxl_udfs.protocol import ErrorValue
 
-_WITH_POLICY = Vocabulary(FIELDS | {name: POLICY_FIELDS[name] for name in ("shipments", "shortage_days")})
+_WITH_POLICY = Vocabulary(
+    FIELDS | {name: POLICY_FIELDS[name] for name in ("shipments", "shortage_days")}
+)
 
 
 def _column(found: Solved, name: str, in_forward_buys: str | None = None) -> list[object]:
@@ -30,7 +32,10 @@ def _column(found: Solved, name: str, in_forward_buys: str | None = None) -> lis
     values: list[object] = list(results.values(name))
     if in_forward_buys:
         models, others = results.text("model"), results.values(in_forward_buys)
-        values = [other if m in FORWARD else own for own, other, m in zip(values, others, models, strict=True)]
+        values = [
+            other if m in FORWARD else own
+            for own, other, m in zip(values, others, models, strict=True)
+        ]
     errors = {OK: ErrorValue.NOT_AVAILABLE, INVALID: ErrorValue.VALUE}
     for row, status in enumerate(results.status.tolist()):
         if row in found.catalogue.blank_rows:
@@ -56,7 +61,9 @@ def _output_names(cells: Range, argument: str) -> list[str]:
         name = output_named(str(cell))
         if name is None:
             meant = nearest(str(cell), OUTPUTS) or "price"
-            raise InputError(f"{argument}: {quoted(cell or '')} is not an output. Did you mean {meant}?")
+            raise InputError(
+                f"{argument}: {quoted(cell or '')} is not an output. Did you mean {meant}?"
+            )
         names.append(name)
     return names
 
@@ -75,33 +82,49 @@ def result(names: Range, *inputs: Range) -> Range:
 
 def _labelled(catalogue: Catalogue, columns: dict[str, list[object]]) -> Range:
     """Labels beside the values for one item, or over them for a table."""
-    columns = {name: ["" if isinstance(v, ErrorValue) else v for v in values] for name, values in columns.items()}
+    columns = {
+        name: ["" if isinstance(v, ErrorValue) else v for v in values]
+        for name, values in columns.items()
+    }
     if not catalogue.is_table:
         return [[name, values[0]] for name, values in columns.items()]
     if ITEM in catalogue.carried:
-        columns = {ITEM: ["" if is_blank(name) else name for name in catalogue.carried[ITEM]]} | columns
+        columns = {
+            ITEM: ["" if is_blank(name) else name for name in catalogue.carried[ITEM]]
+        } | columns
     return [list(columns), *_rows(list(columns.values()))]
 
 
 def all_outputs(model: str | None) -> Callable[..., Range]:
     def solve(*inputs: Range) -> Range:
         found = solved(inputs, model)
-        return _labelled(found.catalogue, {name: _column(found, name) for name in found.results.names})
+        return _labelled(
+            found.catalogue, {name: _column(found, name) for name in found.results.names}
+        )
 
     return solve
 
 
-def _policies(catalogue: Catalogue, price: Range, order_quantity: Range) -> tuple[Catalogue, Catalogue]:
+def _policies(
+    catalogue: Catalogue, price: Range, order_quantity: Range
+) -> tuple[Catalogue, Catalogue]:
     """The items and their policies, in step. One item may be tried with a list of policies."""
-    series = {"price": listed(price, "price"), "order_quantity": listed(order_quantity, "order_quantity")}
+    series = {
+        "price": listed(price, "price"),
+        "order_quantity": listed(order_quantity, "order_quantity"),
+    }
     size = max(catalogue.size, *map(len, series.values()))
     for name, count in {"inputs": catalogue.size, **{n: len(v) for n, v in series.items()}}.items():
         if count not in (1, size):
-            raise InputError(f"{name}: found {count} rows; expected 1 or {size}, as in the other arguments.")
+            raise InputError(
+                f"{name}: found {count} rows; expected 1 or {size}, as in the other arguments."
+            )
     if catalogue.size < size:
         catalogue = catalogue.repeat(size)
         catalogue.is_table = True
-    policies = from_columns([Column(n, v * (size // len(v))) for n, v in series.items()], size, True, POLICY)
+    policies = from_columns(
+        [Column(n, v * (size // len(v))) for n, v in series.items()], size, True, POLICY
+    )
     for name in POLICY_FIELDS.keys() & catalogue.values.keys():
         policies.values[name] = catalogue.values.pop(name)
         policies.faults[name] = catalogue.faults.pop(name)
@@ -114,7 +137,9 @@ def _merit(results: Results) -> Array:
 
 
 def evaluate(price: Range, order_quantity: Range, *inputs: Range) -> Range:
-    catalogue, policies = _policies(read_arguments(grids(inputs), _WITH_POLICY), price, order_quantity)
+    catalogue, policies = _policies(
+        read_arguments(grids(inputs), _WITH_POLICY), price, order_quantity
+    )
     tried, best = engine.evaluate(catalogue, policies), _merit(engine.solve(catalogue))
     columns = {name: _column(Solved(catalogue, tried), name) for name in tried.names}
     note = columns.pop("note")
@@ -145,7 +170,9 @@ def break_even(name: Range, *inputs: Range) -> Range:
 
 def fit_demand(prices: Range, units: Range, periods_per_year: Range, curve: Range) -> Range:
     series = listed(prices, "prices"), listed(units, "units")
-    found = fit_series(*series, single(periods_per_year, "periods_per_year"), single(curve, "curve"), {})
+    found = fit_series(
+        *series, single(periods_per_year, "periods_per_year"), single(curve, "curve"), {}
+    )
     about = list((quality(found) | {"fit_note": found.note}).items())
     inputs = list(found.inputs.items())
     about += [("", "")] * (len(inputs) - len(about))
@@ -187,4 +214,7 @@ def inputs_of(model: Range) -> Range:
 
 def explained(error: InputError | NoSolution) -> Range:
     """What a labelled function shows in place of its results."""
-    return [["status", error.status if isinstance(error, NoSolution) else "invalid"], ["note", str(error)]]
+    return [
+        ["status", error.status if isinstance(error, NoSolution) else "invalid"],
+        ["note", str(error)],
+    ]

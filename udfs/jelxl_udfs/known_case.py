@@ -12,4 +12,6 @@ def is_right(price: object) -> bool:
 
 def verdict(price: object) -> str:
     shown = f"{price:.4f}" if isinstance(price, float) else repr(price)
-    return f"A known case gives {shown}, " + ("as published." if is_right(price) else f"but should give {KNOWN_PRICE}.")
+    return f"A known case gives {shown}, " + (
+        "as published." if is_right(price) else f"but should give {KNOWN_PRICE}."
+    )

@@ -56,15 +56,22 @@ def _sweep(items: Catalogue, settings: Settings, taken: Sequence[str]) -> tuple[
     if settings.sweeps:
         return pages, ""
     name = _namer(taken, "")(SWEEP_SHEET)
-    suggested = {n: [cell.value for cell in listed_values(n, values)] for n, values in default_sweeps(study).items()}
-    advice = f"The inputs that matter most were swept. To choose others, edit '{name}' and sweep again."
+    suggested = {
+        n: [cell.value for cell in listed_values(n, values)]
+        for n, values in default_sweeps(study).items()
+    }
+    advice = (
+        f"The inputs that matter most were swept. To choose others, edit '{name}' and sweep again."
+    )
     return [*pages, sweep_settings_page(name, suggested)], advice
 
 
 def _place(about: Range, cells: Range) -> Grid:
     """`about` holds a range's sheet name, and its first row and column counted from 1."""
     name, row, column = about[0]
-    return Grid(cells, f"sheet {str(name)!r}", int(float(str(row))) - 1, int(float(str(column))) - 1)
+    return Grid(
+        cells, f"sheet {str(name)!r}", int(float(str(row))) - 1, int(float(str(column))) - 1
+    )
 
 
 def run(action: str, sheet_names: Range, *places: Range) -> Outcome:
@@ -76,7 +83,9 @@ def run(action: str, sheet_names: Range, *places: Range) -> Outcome:
             return Outcome(message=f"jelxl {jelxl.__version__} runs in {sys.executable}. {found}")
         if action in ("analyse", "sweep"):
             pairs = list(zip(places[::2], places[1::2], strict=True))
-            settings = read_settings({str(about[0][0]): _place(about, cells) for about, cells in pairs[1:]})
+            settings = read_settings(
+                {str(about[0][0]): _place(about, cells) for about, cells in pairs[1:]}
+            )
             make = _analyse if action == "analyse" else _sweep
             pages, message = make(read_grid(_place(*pairs[0])), settings, taken)
         else:

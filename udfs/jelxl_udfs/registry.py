@@ -36,7 +36,9 @@ class Function(NamedTuple):
 _INPUT = Argument("input", "The name of an input, such as supply_price.")
 _LIST = (
     Function("JEL_OPTIMAL_PRICE", functions.one_number("price"), "The price to charge now."),
-    Function("JEL_OPTIMAL_QUANTITY", functions.one_number("order_quantity"), "The order to place now."),
+    Function(
+        "JEL_OPTIMAL_QUANTITY", functions.one_number("order_quantity"), "The order to place now."
+    ),
     Function(
         "JEL_OPTIMAL_SHIPMENTS",
         functions.one_number("shipments", "special_shipments"),
@@ -47,7 +49,11 @@ _LIST = (
         functions.one_number("profit", "after_profit"),
         "Profit a year at the best policy; in a forward buy, after the rise.",
     ),
-    Function("JEL_GAIN", functions.one_number("gain"), "The yearly gain from deciding together, or the one-off gain from buying ahead."),
+    Function(
+        "JEL_GAIN",
+        functions.one_number("gain"),
+        "The yearly gain from deciding together, or the one-off gain from buying ahead.",
+    ),
     Function(
         "JEL_RESULT",
         functions.result,
@@ -56,21 +62,33 @@ _LIST = (
     ),
     Function("JEL_SOLVE", functions.all_outputs(None), "All outputs, labelled.", labelled=True),
     *(
-        Function(f"JEL_{model.upper()}", functions.all_outputs(model), f"{QUESTIONS[model]} All outputs, labelled.", labelled=True)
+        Function(
+            f"JEL_{model.upper()}",
+            functions.all_outputs(model),
+            f"{QUESTIONS[model]} All outputs, labelled.",
+            labelled=True,
+        )
         for model in MODELS
     ),
     Function(
         "JEL_EVALUATE",
         functions.evaluate,
         "What a given policy earns, the best, and the shortfall. shipments and shortage_days may be among the inputs.",
-        (Argument("price", "The price, or a list of prices."), Argument("order_quantity", "The order size, or a list.")),
+        (
+            Argument("price", "The price, or a list of prices."),
+            Argument("order_quantity", "The order size, or a list."),
+        ),
         labelled=True,
     ),
     Function(
         "JEL_SWEEP",
         functions.sweep,
         "The outputs, solved again for each value of one input.",
-        (_INPUT, Argument("values", "A row or column of values for it."), Argument("outputs", "One or more output names.")),
+        (
+            _INPUT,
+            Argument("values", "A row or column of values for it."),
+            Argument("outputs", "One or more output names."),
+        ),
     ),
     Function(
         "JEL_BREAK_EVEN",
@@ -86,12 +104,18 @@ _LIST = (
             Argument("prices", "The price in each period."),
             Argument("units", "The units sold in each period."),
             Argument("periods_per_year", "52 if left out.", optional=True),
-            Argument("curve", "linear, isoelastic, quadratic or exponential; the best if left out.", optional=True),
+            Argument(
+                "curve",
+                "linear, isoelastic, quadratic or exponential; the best if left out.",
+                optional=True,
+            ),
         ),
         takes_inputs=False,
         labelled=True,
     ),
-    Function("JEL_CHECK", functions.check, "OK, or what is wrong with the inputs and how to mend it."),
+    Function(
+        "JEL_CHECK", functions.check, "OK, or what is wrong with the inputs and how to mend it."
+    ),
     Function(
         "JEL_INPUTS",
         functions.inputs_of,
@@ -113,4 +137,6 @@ def call(name: str, ranges: Sequence[Range]) -> Range:
     except (InputError, NoSolution) as error:
         code = ErrorValue.VALUE if isinstance(error, InputError) else ErrorValue.NUMBER
         cells = functions.explained(error) if function.labelled else [[code]]
-    return [[cell.marked if isinstance(cell, ErrorValue) else cell for cell in row] for row in cells]
+    return [
+        [cell.marked if isinstance(cell, ErrorValue) else cell for cell in row] for row in cells
+    ]

@@ -33,14 +33,18 @@ def _bridge() -> str:
         "settings_sheets": [SWEEP_SHEET.lower(), RISK_SHEET.lower()],
     }
     source = (files(__package__) / "bridge.py").read_text("utf-8")
-    return source.replace("SETTINGS: dict[str, Any] = {}", f"SETTINGS: dict[str, Any] = {settings!a}")
+    return source.replace(
+        "SETTINGS: dict[str, Any] = {}", f"SETTINGS: dict[str, Any] = {settings!a}"
+    )
 
 
 class Profile:
     def __init__(self, folder: Path | None = None) -> None:
         folder = folder or office.usual_profile()
         # LibreOffice shows users the `user` folder inside the profile.
-        self.folder = folder.parent if folder.name == "user" and (folder / "basic").is_dir() else folder
+        self.folder = (
+            folder.parent if folder.name == "user" and (folder / "basic").is_dir() else folder
+        )
         user = self.folder / "user"
         self._library = user / "basic" / "Standard" / "script.xlb"
         self._settings = user / "registrymodifications.xcu"
@@ -55,10 +59,16 @@ class Profile:
     def is_current(self) -> bool:
         # LibreOffice may save the module again with another header and other escapes.
         def source(xml: str) -> str:
-            return unescape(xml.partition("<script:module")[2].partition(">")[2].partition("</script")[0]).strip()
+            return unescape(
+                xml.partition("<script:module")[2].partition(">")[2].partition("</script")[0]
+            ).strip()
 
         listed = _ANY_ENTRY.search(_read(self._library)) is not None
-        return listed and _read(self._script) == _bridge() and source(_read(self._module)) == source(basic.module_xml())
+        return (
+            listed
+            and _read(self._script) == _bridge()
+            and source(_read(self._module)) == source(basic.module_xml())
+        )
 
     def _check_closed(self) -> None:
         if (lock := self.folder / ".lock").exists():
@@ -83,7 +93,9 @@ class Profile:
         if not self._library.exists():
             self._initialise()
         if self._module.exists() and "JelCall" not in _read(self._module):
-            raise InputError(f"You have a Basic module of your own named {basic.MODULE}. Rename it first.")
+            raise InputError(
+                f"You have a Basic module of your own named {basic.MODULE}. Rename it first."
+            )
         _write(self._script, _bridge())
         _write(self._module, basic.module_xml())
         library = _ANY_ENTRY.sub("", _read(self._library))

@@ -60,7 +60,9 @@ def _wrapper(function: Function) -> str:
     pairs = list(zip(function.arguments, names, strict=True))
     declared = ["Optional " * argument.optional + name for argument, name in pairs]
     declared += ["ParamArray inputs()"] * function.takes_inputs
-    defaults = "".join(f'    If IsMissing({name}) Then {name} = ""\n' for a, name in pairs if a.optional)
+    defaults = "".join(
+        f'    If IsMissing({name}) Then {name} = ""\n' for a, name in pairs if a.optional
+    )
     fixed = ", ".join([f'"{function.name}"', *names])
     more = "inputs" if function.takes_inputs else "Array()"
     return (
@@ -91,7 +93,11 @@ def menu_xml() -> str:
     """The JEL menu, as an item of the profile's settings."""
     context, entries = _property("Context", "com.sun.star.sheet.SpreadsheetDocument"), []
     for number, command in enumerate(_COMMANDS):
-        title = f"{menu.TEMPLATES_LABEL}: {command.label}" if command in menu.TEMPLATES else command.label
+        title = (
+            f"{menu.TEMPLATES_LABEL}: {command.label}"
+            if command in menu.TEMPLATES
+            else command.label
+        )
         url = f"vnd.sun.star.script:Standard.{MODULE}.{_macro_name(command)}?language=Basic&location=application"
         properties = context + _property("Title", title) + _property("URL", url)
         entries.append(f'<node oor:name="m{number:02}" oor:op="replace">{properties}</node>')

@@ -79,7 +79,11 @@ def _error(number: str) -> float:
 def _for_calc(cell: Any) -> Any:
     if isinstance(cell, str):
         mark, _, number = cell.partition(":")
-        return _error(number) if mark + ":" == SETTINGS["error_mark"] and number in _CALC_ERRORS else cell
+        return (
+            _error(number)
+            if mark + ":" == SETTINGS["error_mark"] and number in _CALC_ERRORS
+            else cell
+        )
     return float(cell)
 
 
@@ -100,7 +104,10 @@ def _used_part(sheet: Any, chosen: Any = None) -> Any:
     left, top, right, bottom = 0, 0, end.EndColumn, end.EndRow
     if chosen is not None:
         left, top = chosen.StartColumn, chosen.StartRow
-        right, bottom = max(min(right, chosen.EndColumn), left), max(min(bottom, chosen.EndRow), top)
+        right, bottom = (
+            max(min(right, chosen.EndColumn), left),
+            max(min(bottom, chosen.EndRow), top),
+        )
     return sheet.getCellRangeByPosition(left, top, right, bottom)
 
 
@@ -120,7 +127,9 @@ def _places(document: Any) -> list[Any]:
     if not selection.supportsService("com.sun.star.sheet.SheetCellRange"):
         raise ValueError("Select one block or table, or one cell of the sheet with the inputs.")
     chosen = selection.RangeAddress
-    places = _place(_used_part(selection.Spreadsheet, chosen if chosen.EndRow > chosen.StartRow else None))
+    places = _place(
+        _used_part(selection.Spreadsheet, chosen if chosen.EndRow > chosen.StartRow else None)
+    )
     for sheet in document.Sheets:
         if sheet.Name.lower().startswith(tuple(SETTINGS["settings_sheets"])):
             places += _place(_used_part(sheet))
@@ -129,7 +138,9 @@ def _places(document: Any) -> list[Any]:
 
 def _copy_sheets(path: str, document: Any) -> None:
     context = uno.getComponentContext()
-    desktop = context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
+    desktop = context.ServiceManager.createInstanceWithContext(
+        "com.sun.star.frame.Desktop", context
+    )
     hidden = uno.createUnoStruct("com.sun.star.beans.PropertyValue")
     hidden.Name, hidden.Value = "Hidden", True
     source = desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, (hidden,))

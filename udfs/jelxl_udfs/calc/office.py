@@ -31,7 +31,13 @@ def run_headless(soffice: Path, profile: Path, *arguments: str | Path) -> None:
         # A distribution's LibreOffice takes its Python library from the first python3 on PATH.
         environment["PATH"] = f"/usr/bin{os.pathsep}{environment.get('PATH', '')}"
     subprocess.run(
-        [soffice, f"-env:UserInstallation={profile.resolve().as_uri()}", "--headless", "--norestore", *arguments],
+        [
+            soffice,
+            f"-env:UserInstallation={profile.resolve().as_uri()}",
+            "--headless",
+            "--norestore",
+            *arguments,
+        ],
         env=environment,
         stdin=subprocess.DEVNULL,
         capture_output=True,

@@ -24,7 +24,7 @@ Public Sub JelRun(ByVal action As String)
     If reportPath <> "" Then
         Application.ScreenUpdating = False
         Application.EnableEvents = False
-        Set source = Workbooks.Open(reportPath, 0, True)
+        Set source = Workbooks.Open(reportPath)
         firstNew = target.Sheets.Count + 1
         source.Worksheets.Copy After:=target.Sheets(target.Sheets.Count)
     End If

@@ -20,7 +20,9 @@ _DOCUMENT_MODULES = ("ThisWorkbook", "Sheet2")
 
 def dll_folder() -> Path:
     """pip puts xlwings' DLLs at the root of the environment, or of the user's site."""
-    listed = (file for file in metadata.files("xlwings") or [] if file.name.startswith("xlwings64-"))
+    listed = (
+        file for file in metadata.files("xlwings") or [] if file.name.startswith("xlwings64-")
+    )
     return next((Path(file.locate()).resolve().parent for file in listed), Path(sys.prefix))
 
 
@@ -32,7 +34,9 @@ def build() -> bytes:
     """xlwings' empty add-in with our VBA and ribbon. Its own VBA is left out, because that
     lets the active workbook choose the interpreter and the import path.
     """
-    shell = Path(str(metadata.distribution("xlwings").locate_file("xlwings/quickstart_addin_ribbon.xlam")))
+    shell = Path(
+        str(metadata.distribution("xlwings").locate_file("xlwings/quickstart_addin_ribbon.xlam"))
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / vba.ADDIN_NAME
         with ExcelFile(shell) as book:
@@ -74,7 +78,9 @@ def _path() -> Path:
 def install() -> str:
     path = _path()
     if "$(" in sys.executable:
-        raise InputError(f"xlwings cannot start a Python with $( in its path: {sys.executable}. Move it.")
+        raise InputError(
+            f"xlwings cannot start a Python with $( in its path: {sys.executable}. Move it."
+        )
     save(path, build())
     return f"Installed {path}. Restart Excel to get the JEL tab and functions."
 

@@ -42,7 +42,9 @@ def _registered(name: str, run: Callable[[list[Range]], Range]) -> Any:
 
 
 def _worksheet_function(name: str) -> Any:
-    return _registered(name, lambda ranges: [list(map(_shortened, row)) for row in registry.call(name, ranges)])
+    return _registered(
+        name, lambda ranges: [list(map(_shortened, row)) for row in registry.call(name, ranges)]
+    )
 
 
 def _macro(ranges: list[Range]) -> Range:

@@ -17,7 +17,9 @@ _FIXED = ("JelServer.bas", "JelCells.bas", "JelMacros.bas", "JelLinks.bas", "Thi
 def literal(text: str) -> str:
     """A VBA expression for any text. Source is stored in a code page, so only ASCII is quoted."""
     units = text.encode("utf-16-le", "surrogatepass")
-    wide = "".join(chr(int.from_bytes(units[at : at + 2], "little")) for at in range(0, len(units), 2))
+    wide = "".join(
+        chr(int.from_bytes(units[at : at + 2], "little")) for at in range(0, len(units), 2)
+    )
     pieces = [
         '"' + plain.replace('"', '""') + '"' if plain else f"ChrW({ord(other)})"
         for plain, other in re.findall(r"([ -~]{1,200})|(.)", wide, re.DOTALL)
@@ -36,7 +38,9 @@ def command_line(python: str) -> str:
     """Python by its full path. xlwings would go through cmd.exe, which Windows looks for in the
     current folder too.
     """
-    return " ".join([f'"{python}"', *ISOLATION, "-c", "\"import xlwings; xlwings.serve('$(CLSID)')\""])
+    return " ".join(
+        [f'"{python}"', *ISOLATION, "-c", "\"import xlwings; xlwings.serve('$(CLSID)')\""]
+    )
 
 
 def _parameter(name: str) -> str:
@@ -50,7 +54,9 @@ def _wrapper(function: Function) -> str:
         for argument, name in zip(function.arguments, names, strict=True)
     ]
     declared += ["ParamArray inputs() As Variant"] * function.takes_inputs
-    optional = [name for argument, name in zip(function.arguments, names, strict=True) if argument.optional]
+    optional = [
+        name for argument, name in zip(function.arguments, names, strict=True) if argument.optional
+    ]
     defaults = "".join(f"    If IsMissing({name}) Then {name} = Empty\n" for name in optional)
     # A ParamArray cannot be handed on as it is, but a copy of it can.
     more = "inputs" if function.takes_inputs else "Array()"
@@ -64,7 +70,9 @@ def _wrapper(function: Function) -> str:
 
 
 def _description(function: Function) -> str:
-    helps = [argument.help for argument in function.arguments] + [INPUTS_HELP] * function.takes_inputs
+    helps = [argument.help for argument in function.arguments] + [
+        INPUTS_HELP
+    ] * function.takes_inputs
     return (
         f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{function.name}", Category:="jelxl", _\n'
         f"        Description:={literal(function.help)}, _\n"
@@ -81,7 +89,9 @@ def modules(python: str, dll_folder: str, xlwings_version: str) -> dict[str, str
         "risk_sheet": RISK_SHEET.lower(),
     }
     found = {
-        name.partition(".")[0]: re.sub(r"\{\{(\w+)\}\}", lambda m: values[m[1]], (files(__package__) / name).read_text("ascii"))
+        name.partition(".")[0]: re.sub(
+            r"\{\{(\w+)\}\}", lambda m: values[m[1]], (files(__package__) / name).read_text("ascii")
+        )
         for name in _FIXED
     }
     found["JelFunctions"] = "\n".join(["Option Explicit\n", *map(_wrapper, FUNCTIONS.values())])
