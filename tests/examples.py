@@ -14,7 +14,24 @@ CASES = {
 STEADY = ("retail", "joint", "trade_credit")
 FORWARD = ("forward_buy", "joint_forward_buy", "joint_perishable")
 MODELS = STEADY + FORWARD
-MONEY = ["current_price", "supply_price", "order_cost", "handling_cost", "holding_cost", "production_cost", "setup_cost", "vendor_holding_cost", "new_supply_price", "new_production_cost", "special_production_cost", "backorder_cost", "min_price", "max_price", "price_step", "price_ending"]
+MONEY = [
+    "current_price",
+    "supply_price",
+    "order_cost",
+    "handling_cost",
+    "holding_cost",
+    "production_cost",
+    "setup_cost",
+    "vendor_holding_cost",
+    "new_supply_price",
+    "new_production_cost",
+    "special_production_cost",
+    "backorder_cost",
+    "min_price",
+    "max_price",
+    "price_step",
+    "price_ending",
+]
 
 
 def case(name, **changes):

@@ -43,7 +43,7 @@ def run_until(stock, goal, flow, decay, pause_at=0.0):
 
 
 def sell(books, item, price, demand, stock, cost, due=0.0):
-    """The buyer sells its stock. Takings earn interest until payment is due; stock costs it after."""
+    """The buyer sells. Takings earn interest until payment is due; stock costs it after."""
     bank = 0.0
     for clock, dt, held in run_until(stock, 0.0, -demand, item.get("spoilage_rate", 0), due):
         takings = price * demand * dt

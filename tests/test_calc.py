@@ -48,6 +48,8 @@ def test_functions(soffice, profile, tmp_path):
     for row, price in enumerate([2, 3, 4, 5, 6], 1):
         data.cell(row, 7, price), data.cell(row, 8, 100 - 10 * price)
     data["J1"], data["K1"] = "handling_cost", "=1/0"
+    break_even = 'JEL_BREAK_EVEN("new_supply_price",Data!D1:E11)'
+    fitted = 'JEL_FIT_DEMAND(Data!G1:G5,Data!H1:H5,12,"linear")'
     scalars = {
         "JEL_OPTIMAL_PRICE(A1:B12)": near(18.56, 0.005),
         "JEL_OPTIMAL_PRICE(A1:B40)": near(18.56, 0.005),
@@ -68,15 +70,13 @@ def test_functions(soffice, profile, tmp_path):
         'IFERROR(JEL_OPTIMAL_PRICE(A1:B3),"caught")': "caught",
         "JEL_CHECK(A1:B12)": "OK",
         'LEFT(JEL_CHECK(A1:B12,"order_cost",-1),10)': "order_cost",
-        'JEL_GAIN(Data!D1:E11,"new_supply_price",JEL_BREAK_EVEN("new_supply_price",Data!D1:E11))': near(
-            0, 1e-4
-        ),
+        f'JEL_GAIN(Data!D1:E11,"new_supply_price",{break_even})': near(0, 1e-4),
         'VLOOKUP("gain",JEL_EVALUATE(79.7562,263.31,Data!D1:E11),2,0)': near(732.7275, 0.011),
         'VLOOKUP("shipments",JEL_SOLVE(A1:B12),2,0)': 9,
         'INDEX(JEL_INPUTS("retail"),2,1)': "model",
         "INDEX(JEL_INPUTS(),1,1)": "input",
         'VLOOKUP("demand_b",JEL_FIT_DEMAND(Data!G1:G5,Data!H1:H5),2,0)': near(520, 1e-6),
-        'JEL_OPTIMAL_PRICE(JEL_FIT_DEMAND(Data!G1:G5,Data!H1:H5,12,"linear"),"supply_price",1,"order_cost",1E-9,"holding_cost",1)': near(
+        f'JEL_OPTIMAL_PRICE({fitted},"supply_price",1,"order_cost",1E-9,"holding_cost",1)': near(
             5.5, 1e-4
         ),
         **{f'VLOOKUP("model",JEL_{model.upper()}(A1:B12),2,0)': model for model in MODELS},
@@ -137,7 +137,7 @@ def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):
             ]
             assert {row[4] for row in rows} == {"OK"}
             continue
-        shown = {titles[row[5]]: row[6] for row in sheet.values if row[5] in titles and row[6]}
+        shown = {titles[row[5]]: row[6] for row in sheet.values if row[5] in titles and row[6] != "–"}
         assert len(shown) >= 5 and sheet["A4"].value == "Check: OK"
         for name, value in shown.items():
             assert {"yes": True, "no": False}.get(value, value) == pytest.approx(table[name][0]), (
@@ -147,7 +147,8 @@ def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):
 
 def add_own_macro(profile, source):
     folder = profile / "user" / "basic" / "Standard"
-    module = '<script:module xmlns:script="http://openoffice.org/2000/script" script:name="Module1" script:language="StarBasic">'
+    module = '<script:module xmlns:script="http://openoffice.org/2000/script" '
+    module += 'script:name="Module1" script:language="StarBasic">'
     (folder / "Module1.xba").write_text(f"{module}{escape(source)}</script:module>", "utf-8")
 
 
@@ -272,10 +273,11 @@ def test_the_worker_is_restarted_and_ends_with_calc(soffice, profile, tmp_path):
     joint_book().save(tmp_path / "book.xlsx")
 
     def put(cell, what):
-        script = f'doc.getScriptProvider().getScript("vnd.sun.star.script:probe.py${what}?language=Python&location=user")'
+        url = f"vnd.sun.star.script:probe.py${what}?language=Python&location=user"
+        probe = f'doc.getScriptProvider().getScript("{url}").invoke(Array(), Array(), Array())'
         solve = f'sheet.getCellRangeByName("D{cell}").Formula = "=JEL_OPTIMAL_PRICE(A1:B12)"\n'
         solve += f'x = sheet.getCellRangeByName("D{cell}").Value\n'
-        return f'{solve}sheet.getCellRangeByName("E{cell}").Value = {script}.invoke(Array(), Array(), Array())\n'
+        return f'{solve}sheet.getCellRangeByName("E{cell}").Value = {probe}\n'
 
     saved = run_in_calc(soffice, profile, tmp_path / "book.xlsx", put(1, "kill") + put(2, "pid"))
     sheet = load_workbook(saved, data_only=True).active
@@ -327,9 +329,12 @@ def test_the_menu_outlives_a_restart_and_can_then_be_removed(
 ):
     joint_book().save(tmp_path / "book.xlsx")
     steps = """Dim node(0) As New com.sun.star.beans.PropertyValue
-    node(0).Name = "nodepath" : node(0).Value = "/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar"
-    bar = createUnoService("com.sun.star.configuration.ConfigurationProvider").createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", node)
-    doc.getScriptProvider().getScript(bar.getByName("org.jelxl.menu").Submenu.getByName("m00").URL).invoke(Array(), Array(), Array())"""
+    node(0).Name = "nodepath"
+    node(0).Value = "/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar"
+    tree = createUnoService("com.sun.star.configuration.ConfigurationProvider")
+    bar = tree.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", node)
+    url = bar.getByName("org.jelxl.menu").Submenu.getByName("m00").URL
+    doc.getScriptProvider().getScript(url).invoke(Array(), Array(), Array())"""
     assert (
         "JEL Summary"
         in load_workbook(run_in_calc(soffice, profile, tmp_path / "book.xlsx", steps)).sheetnames

@@ -153,7 +153,7 @@ def test_a_second_reader_finds_every_function_with_its_help(built):
     code = "\n".join(source for *_, source in VBA_Parser(str(built)).extract_macros())
     for name, function in FUNCTIONS.items():
         assert f"Public Function {name}(" in code
-        assert f"'!{name}\", Category" in code
+        assert f"'!{name}\", _" in code
         assert function.help in code and len(function.help) < 256
     assert max(map(len, code.splitlines())) < 1000
 
@@ -248,9 +248,8 @@ def test_every_wrapper_reaches_python(excel):
             for argument in function.arguments
             if not argument.optional
         ]
-        found = excel.value(
-            f"{name}({', '.join(arguments + ['Range(' + chr(34) + 'A1:B12' + chr(34) + ')'] * function.takes_inputs)})"
-        )
+        arguments += ['Range("A1:B12")'] * function.takes_inputs
+        found = excel.value(f"{name}({', '.join(arguments)})")
         assert found != COM_ERROR_BASE + 2015, name
 
 
@@ -277,7 +276,8 @@ def messages(excel):
 def test_a_failing_macro_restores_excel_and_explains(sources, tmp_path):
     excel = Excel(sources, broken_server, tmp_path)
     state = excel.value(
-        "Array(Application.ScreenUpdating, Application.EnableEvents, Application.StatusBar, Sheets.Count)",
+        "Array(Application.ScreenUpdating, Application.EnableEvents, "
+        "Application.StatusBar, Sheets.Count)",
         'JelRun "analyse"',
     )
     assert state == (True, True, False, 2)
@@ -285,18 +285,16 @@ def test_a_failing_macro_restores_excel_and_explains(sources, tmp_path):
 
 
 def test_analyse_adds_sheets_and_keeps_the_users(excel):
-    state = excel.value(
-        'Array(Application.ScreenUpdating, Workbooks.Count, Sheets("JEL Summary").Range("A1").Value)',
-        'JelRun "analyse"',
-    )
+    # A table, because the interpreter cannot copy the heat map in an item's report.
+    table = 'Range("E1:P2").Value = WorksheetFunction.Transpose(Range("A1:B12").Value)\n'
+    table += 'Range("E3:P3").Value = Range("E2:P2").Value\nRange("E1:P3").Select\n'
+    mine = 'Sheets("JEL Summary").Range("A1").Value'
+    state = f"Array(Application.ScreenUpdating, Workbooks.Count, {mine})"
+    assert excel.value(state, table + 'JelRun "analyse"') == (True, 1, "mine")
     assert messages(excel) == []
-    assert state == (True, 1, "mine")
-    assert excel.value("Array(Sheets.Count, Sheets(3).Name, Sheets(4).Name)") == (
-        8,
-        "JEL Summary 2",
-        "JEL Working",
-    )
-    assert excel.value('Sheets(3).Range("A4").Value').startswith("Charge 18.56")
+    names = excel.value("Array(Sheets.Count, Sheets(3).Name, Sheets(4).Name)")
+    assert names == (5, "JEL Summary 2", "JEL Orders")
+    assert excel.value('Sheets(4).Range("C4").Value') == pytest.approx(18.56, abs=0.005)
 
 
 def test_a_macro_names_the_bad_cell(excel):

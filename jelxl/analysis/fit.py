@@ -133,7 +133,7 @@ def _fit_curve(
         return None
     bounds = {"min_price": prices.min(), "max_price": prices.max()}
     inputs = {name: float(value) for name, value in (shape | bounds).items()}
-    error = math.sqrt(max(gradient @ fitted.covariance @ gradient, 0.0))
+    error = math.sqrt(max(float(gradient @ fitted.covariance @ gradient), 0.0))
     return Fit(
         {"demand_curve": curve, **inputs},
         elasticity,
@@ -153,7 +153,7 @@ def _caution(elasticity: float, error: float) -> str:
 def _standardised(controls: Array, prices: Array) -> Array:
     """The controls that vary, centred so that the curve holds at their average."""
     varying = controls[:, np.ptp(controls, axis=0) > 0]
-    centred = (varying - varying.mean(axis=0)) / varying.std(axis=0)
+    centred: Array = (varying - varying.mean(axis=0)) / varying.std(axis=0)
     others = np.column_stack((np.ones(len(prices)), centred))
     if np.linalg.matrix_rank(
         np.column_stack((others, prices / prices.mean()))

@@ -45,7 +45,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="jelxl",
         description="The best price and order size, by joint economic lot sizing.",
-        epilog="Exit status: 0 if every item is ok, 1 if some item is not, 2 if nothing could be done.",
+        epilog="Exit status: 0 if every item is ok, 1 if some item is not, "
+        "2 if nothing could be done.",
     )
     parser.add_argument("--version", action="version", version=f"jelxl {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -33,9 +33,8 @@ def _option(
 
 
 def _read(arguments: Namespace) -> tuple[Source, Catalogue]:
-    settings = [
-        _option(arguments, *pair.partition("=")[::2], INPUTS, "--set") for pair in arguments.set
-    ]
+    pairs = (pair.partition("=") for pair in arguments.set)
+    settings = [_option(arguments, name, value, INPUTS, "--set") for name, _, value in pairs]
     source = Source(arguments.file, arguments.encoding, arguments.decimal or "")
     catalogue = reduce(Catalogue.overridden_by, settings, source.catalogue(arguments.sheet))
     terminal.tell_some(catalogue.notices)
@@ -45,9 +44,8 @@ def _read(arguments: Namespace) -> tuple[Source, Catalogue]:
 def _budget(arguments: Namespace) -> float | None:
     if arguments.budget is None:
         return None
-    return float(
-        _option(arguments, "budget", arguments.budget, _BUDGET, "--budget").values["budget"][0]
-    )
+    given = _option(arguments, "budget", arguments.budget, _BUDGET, "--budget")
+    return float(given.values["budget"][0])
 
 
 def _tell_troubles(catalogue: Catalogue, results: Results) -> None:

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from jelxl.inputs.catalogue import Catalogue
 from jelxl.inputs.fields import Unit
 from jelxl.inputs.outputs import OUTPUTS
 from jelxl.models.results import Results
-from jelxl.sheets.formats import figure, number_format, shown
+from jelxl.sheets.formats import figure, number_format, sentences, shown
 
 _MOST_MESSAGES = 20
+_NAMED = 4
 _QUIET_SECONDS = 2.0
 _SHOWN = (
     "price",
@@ -88,9 +89,18 @@ def results_text(catalogue: Catalogue, results: Results) -> str:
         if not np.isnan(results.number(name)).all():
             columns[name] = formatted(results.values(name), OUTPUTS[name].unit)
     columns["status"] = list(results.text("status"))
-    notes = [
-        _one_line(f"{name}: {note}") + "\n"
-        for name, note in zip(names, results.note, strict=True)
-        if note
-    ]
+    notes = [_one_line(line) + "\n" for line in _note_lines(names, results)]
     return aligned(columns, ["item", "model", "status"]) + "\n" * bool(notes) + "".join(notes)
+
+
+def _note_lines(names: list[str], results: Results) -> Iterator[str]:
+    """Each remark once, with the items that it is about; then why any item has no answer."""
+    about: dict[str, list[str]] = {}
+    for row in results.ok.nonzero()[0].tolist():
+        for sentence in sentences(results.note[row]):
+            about.setdefault(sentence, []).append(names[row])
+    for sentence, items in about.items():
+        more = f"; and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
+        yield f"{sentence} [{'; '.join(items[:_NAMED])}{more}]"
+    for row in (~results.ok).nonzero()[0].tolist():
+        yield f"{names[row]}: {results.note[row]}"

@@ -66,7 +66,9 @@ class _Checker:
         self.notes: list[tuple[Array, str]] = []
         self._absent = np.full(catalogue.size, np.nan)
         self._never = np.zeros(catalogue.size, dtype=bool)
-        self._given = {name: values == values for name, values in catalogue.values.items()}
+        self._given: dict[str, Array] = {
+            name: values == values for name, values in catalogue.values.items()
+        }
         for row, message in range_faults(catalogue, FIELDS):
             self.errors.setdefault(row, []).append(message)
         # Rules that tie inputs together would only repeat what is wrong with a single cell.

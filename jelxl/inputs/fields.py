@@ -20,7 +20,7 @@ QUESTIONS = {
     "retail": "What price and order size earn me most, on my own?",
     "joint": "What if my supplier and I decide together, and how do we split the gain?",
     "trade_credit": "What do my supplier and I decide together when large orders are paid later?",
-    "forward_buy": "My supplier announced a price rise. How much do I buy now, and what do I charge?",
+    "forward_buy": "My supplier announced a rise. How much do I buy now, and what do I charge?",
     "joint_forward_buy": "How do I meet a price rise with a supplier who ships a lot in parts?",
     "joint_perishable": "How do my supplier and I meet a price rise for goods that spoil?",
 }
@@ -146,7 +146,7 @@ _TABLE = (
           "its part of the independent profit; a half in forward buys"),
 
     Field("new_supply_price", Unit.PRICE, "The supply price after the rise.",
-          POSITIVE, FORWARD, nan, "required; supply_price in joint_perishable",
+          POSITIVE, FORWARD, nan, "an error, or no rise in joint_perishable",
           trade_names=("new unit cost",)),
     Field("new_production_cost", Unit.PRICE, "The production cost after the rise.",
           POSITIVE, JOINT_FORWARD, nan, "production_cost"),

@@ -7,13 +7,10 @@ from jelxl.errors import InputError
 from jelxl.inputs.catalogue import Catalogue
 from jelxl.inputs.cells import MAX_UNPACKED_BYTES, Grid
 from jelxl.inputs.delimited import read_delimited
-from jelxl.inputs.labels import INPUTS, Vocabulary
+from jelxl.inputs.labels import INPUTS, OWN_PREFIX, Vocabulary
 from jelxl.inputs.layout import find_layout, read_grid
 from jelxl.inputs.settings import Settings, read_settings, settings_kind
 from jelxl.inputs.workbooks import OLE_SIGNATURE, ZIP_SIGNATURE, Sheet, sheets_of
-
-# The macros name the sheets that they add so; those repeat the inputs but are not the source.
-REPORT_PREFIX = "JEL "
 
 
 class Source:
@@ -68,7 +65,7 @@ def _named(sheets: list[Sheet], name: str) -> Grid:
 
 def _only_one(sheets: list[Sheet], vocabulary: Vocabulary) -> Grid:
     """The sheet with the inputs. One with far fewer names, such as a legend, does not compete."""
-    usual = [s for s in sheets if s.visible and not s.name.startswith(REPORT_PREFIX)] or sheets
+    usual = [s for s in sheets if s.visible and not s.name.startswith(OWN_PREFIX)] or sheets
     found = []
     for sheet in [s for s in usual if not settings_kind(s.name)] or usual:
         grid = sheet.grid()

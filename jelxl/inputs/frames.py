@@ -34,7 +34,7 @@ def from_frame(frame: "pd.DataFrame") -> Catalogue:
         elif series.dtype.kind in "fiu":
             cells = series.to_numpy(dtype=float, na_value=np.nan)
         else:
-            cells = series.astype(object).to_numpy(dtype=object, na_value=None).tolist()
+            cells = np.where(series.isna(), np.array(None), series.to_numpy(dtype=object)).tolist()
         columns.append(Column(str(label), cells, f" (column {position})", place))
     catalogue = from_columns(columns, len(frame), True)
     catalogue.row_place, catalogue.carried = place, {}

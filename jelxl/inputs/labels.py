@@ -12,6 +12,8 @@ from jelxl.inputs.outputs import OUTPUTS
 from jelxl.inputs.units import CURRENCY, EXAMPLES, read_unit
 
 ITEM = "item"
+# Starts the names of the sheets that the macros add, and of a template's columns of live results.
+OWN_PREFIX = "JEL "
 _LONGEST_LABEL = 120
 _UNIT = re.compile(rf"[(\[]([^()\[\]]*)[)\]]|(%|(?<![a-z])(?:{CURRENCY})\s*$)")
 

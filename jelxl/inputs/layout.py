@@ -18,7 +18,7 @@ from jelxl.inputs.cells import (
     column_letters,
     is_blank,
 )
-from jelxl.inputs.labels import INPUTS, ITEM, Vocabulary, is_item_label, quoted
+from jelxl.inputs.labels import INPUTS, ITEM, OWN_PREFIX, Vocabulary, is_item_label, quoted
 from jelxl.inputs.numbers import read_text
 
 
@@ -113,11 +113,14 @@ def _read_table(
     grid: Grid, header: int, vocabulary: Vocabulary, keep_blank_rows: bool
 ) -> Catalogue:
     inputs = {at for at, cell in enumerate(grid.rows[header]) if vocabulary.field_of(cell)}
+    live = {at for at, cell in enumerate(grid.rows[header]) if str(cell).startswith(OWN_PREFIX)}
 
     def is_filled(cells: Sequence[object]) -> bool:
         # Result formulas that were copied down in advance do not make an item.
         for at, cell in enumerate(cells):
-            if not is_blank(cell) and (at in inputs or not isinstance(cell, Unreadable)):
+            if is_blank(cell) or at in live:
+                continue
+            if at in inputs or not isinstance(cell, Unreadable):
                 return True
         return False
 
@@ -137,7 +140,7 @@ def _read_table(
     columns = []
     for at, values in enumerate(cells):
         label = _label_text(grid, header, at)
-        if label or not all(map(is_blank, values)):
+        if at not in live and (label or not all(map(is_blank, values))):
             label = label or f"column {column_letters(grid.left + at)}"
             columns.append(Column(label, values, grid.place(header, at), place_in(at)))
     catalogue = _read(grid, columns, len(rows), True, vocabulary)

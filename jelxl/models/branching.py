@@ -60,7 +60,8 @@ def over_price(
 def grid_point(count: Array, step: Array, offset: Array | float = 0.0) -> Array:
     point = offset + count * step
     # 0.99 + 17 × 1 is to be 17.99 exactly, as typed.
-    return np.where((step >= 1e-3) & (np.abs(point) < 1e6), np.round(point, 9), point)
+    tidy: Array = np.where((step >= 1e-3) & (np.abs(point) < 1e6), np.round(point, 9), point)
+    return tidy
 
 
 def on_grid(values: Array, step: Array, offset: Array | float = 0.0, up: bool = False) -> Array:

@@ -53,19 +53,23 @@ class _EndingCurve(Curve):
 
 class Linear(_EndingCurve):
     def demand(self, items: Items, price: Array) -> Array:
-        return items.a - items.b * (price - items.origin)
+        units: Array = items.a - items.b * (price - items.origin)
+        return units
 
     def price_for(self, items: Items, demand: Array) -> Array:
-        return items.origin + (items.a - demand) / items.b
+        price: Array = items.origin + (items.a - demand) / items.b
+        return price
 
     def elasticity(self, items: Items, price: Array) -> Array:
-        return items.b * price / self.demand(items, price)
+        ratio: Array = items.b * price / self.demand(items, price)
+        return ratio
 
     def best_price(self, items: Items, cost: Array) -> Array:
         return (items.origin + items.a / items.b + cost) / 2
 
     def slope_today(self, items: Items) -> Array:
-        return np.abs(items.elasticity) * items.current_demand / items.current_price
+        slope: Array = np.abs(items.elasticity) * items.current_demand / items.current_price
+        return slope
 
 
 class Isoelastic(Curve):
@@ -86,27 +90,35 @@ class Isoelastic(Curve):
 
 class Quadratic(_EndingCurve):
     def demand(self, items: Items, price: Array) -> Array:
-        return items.a + price * (items.b - items.demand_c * price)
+        units: Array = items.a + price * (items.b - items.demand_c * price)
+        return units
 
     def price_for(self, items: Items, demand: Array) -> Array:
         root = np.sqrt(items.b**2 + 4 * items.demand_c * (items.a - demand))
-        return np.fmax((items.b + root) / (2 * items.demand_c), 0.0)
+        price: Array = np.fmax((items.b + root) / (2 * items.demand_c), 0.0)
+        return price
 
     def elasticity(self, items: Items, price: Array) -> Array:
-        return price * (2 * items.demand_c * price - items.b) / self.demand(items, price)
+        ratio: Array = price * (2 * items.demand_c * price - items.b) / self.demand(items, price)
+        return ratio
 
     def best_price(self, items: Items, cost: Array) -> Array:
         c = items.demand_c
         half_sum = items.b + c * cost
-        return (half_sum + np.sqrt(half_sum**2 + 3 * c * (items.a - items.b * cost))) / (3 * c)
+        price: Array = (half_sum + np.sqrt(half_sum**2 + 3 * c * (items.a - items.b * cost))) / (
+            3 * c
+        )
+        return price
 
     def lowest_price(self, items: Items) -> Array:
-        return items.b / (2 * items.demand_c)
+        peak: Array = items.b / (2 * items.demand_c)
+        return peak
 
 
 class Exponential(Curve):
     def demand(self, items: Items, price: Array) -> Array:
-        return items.a * np.exp(items.b * (items.origin - price))
+        units: Array = items.a * np.exp(items.b * (items.origin - price))
+        return units
 
     def price_for(self, items: Items, demand: Array) -> Array:
         return items.origin + np.log(items.a / demand) / items.b
@@ -125,7 +137,8 @@ class Held(Curve):
     """Constant demand at a price that is not chosen."""
 
     def demand(self, items: Items, price: Array) -> Array:
-        return items.a + 0 * price
+        units: Array = items.a + 0 * price
+        return units
 
     def price_for(self, items: Items, demand: Array) -> Array:
         return np.where(demand >= items.a, 0.0, np.inf)

@@ -32,7 +32,8 @@ class Course(NamedTuple):
 
     @property
     def gain(self) -> Array:
-        return (self.buyer + self.vendor) - (self.regular_buyer + self.regular_vendor)
+        total: Array = (self.buyer + self.vendor) - (self.regular_buyer + self.regular_vendor)
+        return total
 
     @property
     def gains(self) -> Columns:

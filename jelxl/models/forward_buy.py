@@ -16,7 +16,8 @@ from jelxl.models.stock import HORIZON, cycle, decay, lasts
 def worth(items: Items, price: Array, demand: Array, stock: Array) -> Array:
     """cycle(p, t, v) − y·t: what stock earns above trading at the new terms while it lasts."""
     time = lasts(decay(items), stock / demand)
-    return cycle(items, price, demand, time) - items.after_profit * time
+    surplus: Array = cycle(items, price, demand, time) - items.after_profit * time
+    return surplus
 
 
 def _plan_at(boxes: Items, price: Array) -> Plan:

@@ -25,7 +25,8 @@ def utilization(items: Items, demand: Array) -> Array:
 
 def _stock_factor(shipments: Array, rho: Array) -> Array:
     """The vendor's average stock, in half orders."""
-    return (shipments - 1) * (1 - rho) + rho
+    factor: Array = (shipments - 1) * (1 - rho) + rho
+    return factor
 
 
 def vendor_profit(
@@ -35,12 +36,16 @@ def vendor_profit(
     margin = items.supply_price - items.production_cost - items.setup_cost / (shipments * order)
     if items.has("vendor_interest"):
         margin = margin - items.supply_price * items.vendor_interest * delay
-    return margin * demand - items.vendor_holding / 2 * order * _stock_factor(shipments, rho)
+    profit: Array = margin * demand - items.vendor_holding / 2 * order * _stock_factor(
+        shipments, rho
+    )
+    return profit
 
 
 def _best_lot(items: Items, demand: Array, rho: Array) -> Array:
     """The production lot that suits the vendor best, whatever the order size."""
-    return np.sqrt(2 * items.setup_cost * demand / (items.vendor_holding * (1 - rho)))
+    lot: Array = np.sqrt(2 * items.setup_cost * demand / (items.vendor_holding * (1 - rho)))
+    return lot
 
 
 def _best_shipments(items: Items, demand: Array, order: Array, rho: Array) -> Array:

@@ -78,7 +78,8 @@ def _plan_at(boxes: Items, price: Array) -> Plan:
     def best_time(start: Array | float, slope: Array | float) -> Array:
         """The best T along the line s = start + slope·T."""
         pull = per_time + per_wait * slope + start * (holding * (1 - slope) - waiting * slope)
-        return pull / (holding * (1 - slope) ** 2 + waiting * slope**2 + making)
+        time: Array = pull / (holding * (1 - slope) ** 2 + waiting * slope**2 + making)
+        return time
 
     def plan_for(time: Array) -> Plan:
         order = between(demand * time, least, most)

@@ -60,7 +60,8 @@ def _free_order(boxes: Items, price: Array, demand: Array) -> Array:
     square = fading * theta_v - keeping * theta
     linear = first * theta_v + keeping * outflow + (fading * rate + making_rate * theta)
     constant = first * rate - making_rate * outflow
-    return 2 * constant / (linear + np.sqrt(linear * linear - 4 * square * constant))
+    order: Array = 2 * constant / (linear + np.sqrt(linear * linear - 4 * square * constant))
+    return order
 
 
 def _plan_at(boxes: Items, price: Array) -> Plan:

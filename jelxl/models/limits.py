@@ -12,6 +12,8 @@ from jelxl.models.demand import CURVES, demand_at
 from jelxl.models.stock import HORIZON, decay, grow
 
 CLOSE = 1e-9  # a value this near to a limit, relatively, is at it
+ON_PRICE_STEP = "The price is the best that price_step allows."
+IN_PACKS = "The order is the best that pack_size allows."
 RUNAWAY = (
     "With an elasticity of 1 or less, a higher price always earns more. "
     "Give max_price, or hold the price by leaving elasticity blank."
@@ -118,7 +120,10 @@ def is_unprofitable(items: Items, plan: Plan) -> Array:
 
 def is_endless(items: Items, plan: Plan) -> Array:
     """Whether only the stand-in for infinity stopped the order from growing."""
-    return (items.carrying == 0) & (plan.order > demand_at(items, plan.price) * (HORIZON / 10))
+    endless: Array = (items.carrying == 0) & (
+        plan.order > demand_at(items, plan.price) * (HORIZON / 10)
+    )
+    return endless
 
 
 def judge(items: Items, plan: Plan, answer: Answer) -> None:
@@ -159,7 +164,7 @@ def note_binding(items: Items, price: Array, order: Array, days: Array, answer: 
         if items.has("max_price"):
             answer.note(at_most(price, items.max_price, step), "The price is at max_price.")
         if items.has("price_step"):
-            answer.note(step > 0, "The price is the best that price_step allows.")
+            answer.note(step > 0, ON_PRICE_STEP)
     if items.has("production_rate"):
         full = at_most(demand_at(items, price), items.production_rate)
         answer.note(full, "Demand is at production_rate.")
@@ -167,8 +172,7 @@ def note_binding(items: Items, price: Array, order: Array, days: Array, answer: 
         binds = ordering & (items.min_order > 0) & at_most(items.order_low, order)
         answer.note(binds, "The order is at min_order.")
     if items.has("pack_size"):
-        whole = "The order is the best that pack_size allows."
-        answer.note(ordering & (items.pack_size > 0), whole)
+        answer.note(ordering & (items.pack_size > 0), IN_PACKS)
     if items.has("max_cover_days"):
         pack_days = days * items.pack_size / order
         binds = ordering & at_most(days, items.max_cover_days, pack_days)

@@ -37,7 +37,8 @@ def lot(items: Items, making: Array) -> Array:
     keeping = items.vendor_holding + items.vendor_spoilage_rate * items.supply_price
     margin = items.supply_price - items.production_cost
     per_rate = margin * making - keeping * area(_build_up(items), making)
-    return items.production_rate * per_rate - items.setup_cost
+    profit: Array = items.production_rate * per_rate - items.setup_cost
+    return profit
 
 
 def _profits(items: Items, price: Array, demand: Array, order: Array) -> tuple[Array, Array, Array]:
@@ -76,7 +77,8 @@ def _lengthening(time: Array, *terms: Array) -> Array:
         vendor = np.where(published[0] > 0, weight * (making * share - held), vendor)
         setup = setup * weight
     cost = carrying * demand * (time * cover - area(theta, time)) + keeping * rate * vendor
-    return np.log(cost / (ordering + setup))
+    log_ratio: Array = np.log(cost / (ordering + setup))
+    return log_ratio
 
 
 def _plan_at(boxes: Items, price: Array) -> Plan:

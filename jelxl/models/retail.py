@@ -34,7 +34,8 @@ def cycle_without_decay(
     """The economic order interval for a cost per order and a holding cost, with interest."""
     twice_fixed = 2 * fixed_cost / demand
     if not (boxes.has("interest_earned") or boxes.has("interest_paid")):
-        return np.fmin(np.sqrt(twice_fixed / holding), HORIZON)
+        time: Array = np.fmin(np.sqrt(twice_fixed / holding), HORIZON)
+        return time
     earning, paying = price * boxes.interest_earned, boxes.supply_price * boxes.interest_paid
     due = boxes.delay * boxes.delay
     short = twice_fixed / np.maximum(holding + earning, 0.0)
@@ -51,7 +52,8 @@ def _lengthening(time: Array, theta: Array, carrying: Array, fixed: Array, *cred
         late = np.maximum(time - delay, 0.0)
         cost += earning * (time - late) ** 2 / 2
         cost += paying * (time * grow(theta, late) - area(theta, late))
-    return np.log(cost / fixed)
+    log_ratio: Array = np.log(cost / fixed)
+    return log_ratio
 
 
 def _best_cycle(boxes: Items, price: Array, demand: Array) -> Array:

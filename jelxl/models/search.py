@@ -210,4 +210,5 @@ def rising_root(
             rows, here, last, last_value, left, right, top, *flat = (
                 column[going] for column in (rows, here, last, last_value, left, right, top, *flat)
             )
-    return np.exp(roots).reshape(shape)
+    found: Array = np.exp(roots).reshape(shape)
+    return found

@@ -39,7 +39,8 @@ def area(theta: Array | None, time: Array) -> Array:
         return 0.5 * time * time
     y = theta * time
     series = 1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720 + y / 5040))))
-    return time * time * np.where(np.abs(y) < 0.01, series, (np.expm1(y) - y) / (y * y))
+    held: Array = time * time * np.where(np.abs(y) < 0.01, series, (np.expm1(y) - y) / (y * y))
+    return held
 
 
 def at_costs(items: Items, supply_price: Array, production_cost: Array | None = None) -> Items:
@@ -64,4 +65,5 @@ def at_costs(items: Items, supply_price: Array, production_cost: Array | None = 
 def cycle(items: Items, price: Array, demand: Array, time: Array) -> Array:
     """D·[(p − v − u)·T − (θ(v + u) + h)·area(θ, T)] − A: the buyer's profit on one order."""
     per_unit = (price - items.unit_cost) * time - items.carrying * area(decay(items), time)
-    return demand * per_unit - items.order_cost
+    profit: Array = demand * per_unit - items.order_cost
+    return profit

@@ -10,6 +10,7 @@ from jelxl.inputs.catalogue import Catalogue
 from jelxl.inputs.fields import FORWARD, MODELS, Unit
 from jelxl.inputs.items import Array
 from jelxl.inputs.labels import ITEM
+from jelxl.models.limits import IN_PACKS, ON_PRICE_STEP
 from jelxl.models.results import Results
 from jelxl.sheets.charts import Axis, bar_chart
 from jelxl.sheets.formats import figure, number_format
@@ -37,6 +38,11 @@ def _each_formatted(values: Array, unit: Unit) -> list[Cell]:
     return [
         Cell(v if v == v else None, number_format(unit, [v]), right=True) for v in values.tolist()
     ]
+
+
+def _unusual(note: str) -> str:
+    """Without the remarks that would stand in nearly every row."""
+    return " ".join(note.replace(IN_PACKS, "").replace(ON_PRICE_STEP, "").split())
 
 
 def _orders_page(name: str, catalogue: Catalogue, results: Results, stakes: _Stakes) -> Page:
@@ -82,7 +88,7 @@ def _orders_page(name: str, catalogue: Catalogue, results: Results, stakes: _Sta
     add("Profit a year", number("profit"), Unit.MONEY)
     add("At stake", stakes.amount, Unit.MONEY)
     columns["Which is"] = [Cell(_KINDS[kind]) for kind in stakes.kind[rows]]
-    columns["Note"] = [Cell(note, style="quiet") for note in results.note[rows]]
+    columns["Note"] = [Cell(_unusual(note), style="quiet") for note in results.note[rows]]
     page = Page(name)
     page.title(
         "Order list",
@@ -124,8 +130,9 @@ def budget_sentence(budget: Budget) -> str:
     )
     if budget.wanted <= budget.amount:
         return f"The budget of {amount} covers every forward buy, which together need {wanted}."
+    gain = figure(budget.gain_without_limit, Unit.MONEY)
     return (
-        f"The forward buys would need {wanted} and gain {figure(budget.gain_without_limit, Unit.MONEY)}. "
+        f"The forward buys would need {wanted} and gain {gain}. "
         f"Of the budget of {amount}, {spent} is spent. "
         f"One more unit of money would earn {budget.marginal_gain:.4f}."
     )

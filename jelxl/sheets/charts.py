@@ -92,7 +92,8 @@ def line_chart(page: Page, title: str, x: Axis, y: Axis, lines: Sequence[Line]) 
         rows = zip(figures(line.x, x.unit), figures(line.y, y.unit), strict=True)
         page.say(f"{title}: {line.name}", "subtitle")
         first = page.table([x.title, y.title], rows)
-        series = Series(*(_column(page, at, first, len(line.x)) for at in (2, 1)), title=line.name)
+        across, up = (_column(page, at, first, len(line.x)) for at in (1, 2))
+        series = Series(up, across, title=line.name)
         stroke = series.graphicalProperties.line
         stroke.solidFill, stroke.width = line.colour, 57150 if line.look == "thick" else 22225
         stroke.dashStyle = "dash" if line.look == "dashed" else "solid"

@@ -80,13 +80,13 @@ CATALOGUE_COLUMNS = (
     "price_step", "price_ending", "max_price",
 )
 CATALOGUE = (
-    ("Olive oil 1 l",     9.49, 14_000, 3.2,  6.10, 90, 0.22, None, None, None, 12,  0.5,  0.49, None),
-    ("Coffee beans 1 kg", 17.99, 6_500, 2.6, 11.20, 120, 0.22, 0.10, 12.40, 180, 8,  1,    0.99, None),
-    ("Basmati rice 5 kg", 12.50, 9_000, 2.9,  8.00, 150, 0.18, None, None, None, 40, 0.25, None, None),
-    ("Cocoa 250 g",       4.29, 21_000, 2.8,  2.70, 80, 0.22, 0.05, 3.15, 900,  24,  0.1,  0.09, None),
-    ("Sea salt 500 g",    1.49, 30_000, 0.7,  0.55, 60, 0.18, None, None, None, 48,  0.1,  0.09, 1.69),
-    ("Goat cheese 150 g", 3.80, 18_000, 3.5,  2.45, 45, 0.30, 2.50, None, None, 10,  0.05, None, None),
-    ("Paper bags, 100",   6.00,  2_400, None, 3.90, 35, 0.18, None, None, None, 20,  None, None, None),
-    ("Green tea 100 g",   5.99,  7_800, 2.4,  3.30, 70, 0.22, 0.05, 3.35, 700,  20,  0.5,  0.49, None),
+    ("Olive oil 1 l", 9.49, 14_000, 3.2, 6.10, 90, 0.22, None, None, None, 12, 0.5, 0.49, None),
+    ("Coffee beans 1 kg", 17.99, 6_500, 2.6, 11.20, 120, 0.22, 0.10, 12.40, 180, 8, 1, 0.99, None),
+    ("Basmati 5 kg", 12.50, 9_000, 2.9, 8.00, 150, 0.18, None, None, None, 40, 0.25, None, None),
+    ("Cocoa 250 g", 4.29, 21_000, 2.8, 2.70, 80, 0.22, 0.05, 3.15, 900, 24, 0.1, 0.09, None),
+    ("Sea salt 500 g", 1.49, 30_000, 0.7, 0.55, 60, 0.18, None, None, None, 48, 0.1, 0.09, 1.69),
+    ("Goat cheese", 3.80, 18_000, 3.5, 2.45, 45, 0.30, 2.50, None, None, 10, 0.05, None, None),
+    ("Paper bags, 100", 6.00, 2_400, None, 3.90, 35, 0.18, None, None, None, 20, None, None, None),
+    ("Green tea 100 g", 5.99, 7_800, 2.4, 3.30, 70, 0.22, 0.05, 3.35, 700, 20, 0.5, 0.49, None),
 )
 # fmt: on

@@ -1,6 +1,7 @@
 """How many digits a figure is shown with, in a cell and in a sentence."""
 
 import math
+import re
 from collections.abc import Iterable
 
 from jelxl.inputs.fields import Unit
@@ -62,6 +63,10 @@ def shown(value: object, pattern: str) -> str:
 
 def figure(value: object, unit: Unit) -> str:
     return shown(value, number_format(unit, [value]))
+
+
+def sentences(note: str) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Za-z'])", note) if note else []
 
 
 def title_of(name: str) -> str:

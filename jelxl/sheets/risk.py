@@ -32,17 +32,19 @@ def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:
         page.say(reason, "lead")
         return page
     outcome = f"Gain over {found.alternative}" if study.is_forward else "Profit a year"
-    low, *_, high = spread = np.percentile(found.outcomes, _PERCENTILES).tolist()
+    spread = np.percentile(found.outcomes, _PERCENTILES).tolist()
+    # A line may break after a hyphen, but not after a true minus sign.
+    low, high = (figure(spread[at], Unit.MONEY).replace("-", "−") for at in (0, -1))
     page.say(
-        f"The chance of doing worse than {found.alternative} is {found.chance_of_worse:.1%}. In nine draws "
-        f"of ten the {outcome.lower()} lies between {figure(low, Unit.MONEY)} and {figure(high, Unit.MONEY)}.",
+        f"The chance of doing worse than {found.alternative} is {found.chance_of_worse:.1%}. "
+        f"In nine draws of ten the {outcome.lower()} lies between {low} and {high}.",
         "lead",
         lines=2,
     )
     if unanswered := risk.DRAWS - len(found.outcomes):
         page.say(
-            f"{unanswered:,} draws are left out, because an input was out of range or nothing sold. "
-            "The true risk is greater than shown."
+            f"{unanswered:,} draws are left out, because an input was out of range or nothing "
+            "sold. The true risk is greater than shown."
         )
     if found.outside:
         page.say(
@@ -68,7 +70,8 @@ def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:
     page.table(["Input", "Low", "As given", "High"], lines)
     if not ranges:
         page.say(
-            f"These are the estimates, {risk.DEFAULT_SPREAD:.0%} either way. To set your own, list them on a sheet named '{RISK_SHEET}'."
+            f"These are the estimates, {risk.DEFAULT_SPREAD:.0%} either way. "
+            f"To set your own, list them on a sheet named '{RISK_SHEET}'."
         )
     page.end_of_print()
     counts, edges = np.histogram(found.outcomes.round(6), _BINS)

@@ -1,18 +1,17 @@
 """The Summary sheet: the recommendation, its figures and the inputs behind it."""
 
-import re
-
 from jelxl.inputs.fields import FIELDS, JOINT_FORWARD, JOINT_STEADY, Unit
 from jelxl.inputs.outputs import OUTPUTS, POLICY
 from jelxl.models.joint import NON_STOP
-from jelxl.sheets.formats import figure, number_format, title_of
+from jelxl.sheets.formats import figure, number_format, sentences, title_of
 from jelxl.sheets.page import Cell, Page, Style, figures
 from jelxl.sheets.study import Study
 
 
 def _steady_advice(study: Study) -> str:
     result, text = study.result, study.text
-    advice = f"Charge {text('price')} and order {text('order_quantity')} units every {text('cycle_days')} days"
+    advice = f"Charge {text('price')} and order {text('order_quantity')} units"
+    advice += f" every {text('cycle_days')} days"
     if result.model in JOINT_STEADY:
         if NON_STOP in result.note:
             advice += ", with the vendor producing without stopping"
@@ -38,7 +37,8 @@ def _forward_advice(study: Study) -> str:
         )
         return (
             f"Buy ahead: order {text('order_quantity')} units at the old supply price and charge "
-            f"{text('price')}. That gains {text('gain')}, once; the order lasts {text('special_days')} days{wait}."
+            f"{text('price')}. That gains {text('gain')}, once; "
+            f"the order lasts {text('special_days')} days{wait}."
         )
     order = (
         f"Order the usual {text('order_quantity')} units"
@@ -54,8 +54,8 @@ def _forward_advice(study: Study) -> str:
 def regular_course(study: Study) -> str:
     given = study.item.given()
     if study.result.model != "forward_buy" or not given.get("stock_on_hand"):
-        return "one more regular order now, at the old supply price, and trade at the new terms after it"
-    return "selling the stock on hand without ordering, and trade at the new terms after it"
+        return "one more regular order now, at the old supply price, then trade at the new terms"
+    return "selling the stock on hand without ordering, then trade at the new terms"
 
 
 def _row(title: str, values: list[object], unit: Unit, style: Style = "body") -> list[Cell]:
@@ -180,10 +180,9 @@ def summary_page(study: Study, sheet_name: str) -> Page:
         page.add()
         page.table(["Also", "Best policy"], more)
     page.heading("Limits that bind, and other notes")
-    for sentence in re.split(
-        r"(?<=\.) (?=[A-Za-z'])", " ".join([result.note, *study.item.notices]).strip()
-    ):
-        page.say(sentence or "No limit binds.")
+    notes = sentences(" ".join([result.note, *study.item.notices]).strip())
+    for sentence in notes or ["No limit binds."]:
+        page.say(sentence)
     page.heading("Inputs used")
     page.table(["Input", "Value", "Unit"], input_rows(study))
     return page

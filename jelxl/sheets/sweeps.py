@@ -6,7 +6,7 @@ from openpyxl.utils import get_column_letter
 from jelxl.analysis.break_even import nearest_flip
 from jelxl.analysis.sweeps import numeric_inputs, pinned, scaled
 from jelxl.errors import InputError, NoSolution
-from jelxl.inputs.fields import FIELDS, MODELS, Unit
+from jelxl.inputs.fields import FIELDS, MODELS
 from jelxl.inputs.items import Array
 from jelxl.inputs.outputs import OUTPUTS
 from jelxl.inputs.settings import SWEEP_SHEET
@@ -21,6 +21,7 @@ _DEFAULT_FACTORS = np.linspace(0.6, 1.4, 9)
 # A curve's coefficients mean little to a reader, and a held price is not for varying.
 _NOT_BY_DEFAULT = ("demand_a", "demand_b", "demand_c", "current_price", "production_cost")
 _BREAK_EVENS = 8
+_PLAUSIBLE = 20  # a break-even further off than this factor tells a planner nothing
 
 
 def default_sweeps(study: Study) -> dict[str, Array]:
@@ -51,7 +52,8 @@ def _heat_map(page: Page, study: Study, sweeps: dict[str, Array]) -> None:
     )
     output = OUTPUTS[study.headline]
     page.heading(
-        f"{output.title}, by {title_of(down).lower()} (down) and {title_of(across).lower()} (across)"
+        f"{output.title}, by {title_of(down).lower()} (down) "
+        f"and {title_of(across).lower()} (across)"
     )
     found = zip(results.values(output.name), results.text("status"), strict=True)
     cells = figures(
@@ -77,12 +79,15 @@ def _break_evens(page: Page, study: Study, swept: list[str]) -> None:
             value, beyond = nearest_flip(study.item, name)
         except (InputError, NoSolution):
             continue
-        now, then = figures([given[name]], FIELDS[name].unit) + figures([value], FIELDS[name].unit)
-        side = "Above" if value > float(given[name]) else "Below"
+        start = float(given[name])
+        if value * start and not 1 / _PLAUSIBLE < value / start < _PLAUSIBLE:
+            continue
+        now, then = figures([start], FIELDS[name].unit) + figures([value], FIELDS[name].unit)
+        side = "Above" if value > start else "Below"
         rows.append(([title_of(name), now, then], f"{side} that, {beyond}."))
     page.heading("Break-even values")
     if not rows:
-        page.say("No change in one of the main inputs alone flips the decision.")
+        page.say(f"No main input flips the decision by itself, within a factor of {_PLAUSIBLE}.")
         return
     first = page.table(
         ["Input", "As given", "Break-even", "What flips"], (cells for cells, _ in rows)
@@ -126,7 +131,7 @@ def sweeps_page(study: Study, sheet_name: str, listed: dict[str, Array]) -> Page
         rows = zip(
             listed_values(name, values),
             *columns,
-            figures(results.text("status"), Unit.NONE),
+            results.text("status"),
             strict=True,
         )
         page.table([title_of(name), *(o.title for o in outputs), "Status"], rows)

@@ -9,18 +9,27 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from jelxl.analysis import risk
 from jelxl.inputs.catalogue import from_pairs
 from jelxl.inputs.fields import FIELDS, MODELS, QUESTIONS, Field, Unit
+from jelxl.inputs.labels import OWN_PREFIX
 from jelxl.inputs.outputs import OUTPUTS
 from jelxl.inputs.settings import RISK_SHEET, SWEEP_SHEET
 from jelxl.models import engine
 from jelxl.models.results import Result
 from jelxl.sheets import examples
 from jelxl.sheets.formats import number_format, title_of
-from jelxl.sheets.page import Cell, Page
+from jelxl.sheets.page import Cell, Page, Style
 from jelxl.sheets.study import Study
 from jelxl.sheets.summary import unit_shown
 
 TEMPLATES = (*MODELS, "catalogue")
 _SPARE_ROWS, _SWEEP_CELLS = 12, 10
+# Never empty text: without the add-in, Calc would calculate such a cell and show #NAME?.
+_NONE, _NO_NOTE = "–", "No limit binds."
+_CATALOGUE_RESULTS = {
+    "price": ("price", "#,##0.00"),
+    "order": ("order_quantity", "#,##0"),
+    "profit a year": ("profit", "#,##0"),
+    "one-off gain": ("gain", "#,##0"),
+}
 _SECTIONS = {
     "current_price": "Demand, from today's figures",
     "demand_curve": "Or demand as a curve",
@@ -69,10 +78,9 @@ def _live(name: str, value: object, arguments: str) -> Cell:
     if unit is Unit.YES_NO:
         call, value = f'IF({call},"yes","no")', None if value is None else "yes" if value else "no"
     # #N/A means that this item lacks the output. Every other error is to be seen.
-    formula = f'=_xlfn.IFNA({call},"")'
-    return Cell(
-        "" if value is None else value, number_format(unit, [value]), formula=formula, right=True
-    )
+    formula = f'=_xlfn.IFNA({call},"{_NONE}")'
+    stored = _NONE if value is None else value
+    return Cell(stored, number_format(unit, [value]), formula=formula, right=True)
 
 
 def _shown_outputs(result: Result) -> list[str]:
@@ -121,14 +129,16 @@ def _model_page(name: str, study: Study, inputs: Mapping[str, object]) -> Page:
     first = page.next_row + 4
     block = f"$A${first}:$B${first + len(rows) - 1}"
     page.say("Check: OK", "lead", f'="Check: "&JEL_CHECK({block})', lines=2)
-    page.say(result.note, formula=f'=JEL_RESULT("note",{block})', lines=2)
+    note = f'JEL_RESULT("note",{block})'
+    notes_formula = f'=IF(JEL_RESULT("status",{block})<>"ok","",IF({note}="","{_NO_NOTE}",{note}))'
+    page.say(result.note or _NO_NOTE, formula=notes_formula, lines=2)
     page.add()
     page.table(["Input", "Value", "Unit", "What it is"], rows)
     page.validations += [_validation(field, f"B{first + row}") for row, field in fields.items()]
     page.put(first - 1, 6, Cell("Result", style="header"))
     page.put(first - 1, 7, Cell("Value", style="header", right=True))
     for row, output in enumerate(_shown_outputs(result), first):
-        style = "best" if output in ("price", "order_quantity") else "body"
+        style: Style = "best" if output in ("price", "order_quantity") else "body"
         page.put(row, 6, Cell(OUTPUTS[output].title)._replace(style=style))
         page.put(row, 7, _live(output, result.get(output), block)._replace(style=style))
     return page
@@ -156,7 +166,10 @@ def _settings_page(
 
 
 def sweep_settings_page(name: str, sweeps: Mapping[str, Sequence[object]]) -> Page:
-    advice = "Name one input or two, each with the values to try. Two also give a heat map. A rate of 25% is 0.25."
+    advice = (
+        "Name one input or two, each with the values to try. Two also give a heat map. "
+        "A rate of 25% is 0.25."
+    )
     headers = [f"Value {number}" for number in range(1, _SWEEP_CELLS + 1)]
     return _settings_page(name, SWEEP_SHEET, advice, headers, sweeps, 2)
 
@@ -171,67 +184,44 @@ def _risk_settings_page(name: str, study: Study) -> Page:
     return _settings_page(name, RISK_SHEET, advice, ["Low", "High"], names, len(names) + 3)
 
 
+def _catalogue_row(values: Sequence[object], header: int, row: int) -> list[Cell]:
+    labels = examples.CATALOGUE_COLUMNS
+    last, pairs = get_column_letter(len(labels)), list(zip(labels, values, strict=True))
+    result = engine.solve(from_pairs(pairs)).one() if values[0] else Result({})
+    own_cells = f"$A{row}:${last}{row}"
+    arguments = f"$A${header}:${last}${header},{own_cells}"
+    computed = [
+        _live(output, result.get(output), arguments)._replace(format=pattern)
+        for output, pattern in _CATALOGUE_RESULTS.values()
+    ]
+    computed.append(Cell("OK" if result else _NONE, formula=f"=JEL_CHECK({arguments})"))
+    guard = f'=IF(COUNTA({own_cells})=0,"{_NONE}",'
+    return [
+        Cell(values[0], "@", "input"),
+        *(_input_cell(FIELDS[label], value) for label, value in pairs[1:]),
+        *(cell._replace(formula=f"{guard}{cell.formula[1:]})") for cell in computed),
+    ]
+
+
 def _catalogue_page(name: str) -> Page:
     labels = examples.CATALOGUE_COLUMNS
-    page = Page(name, least_widths={len(labels) + 5: 50})
+    page = Page(name, least_widths={len(labels) + len(_CATALOGUE_RESULTS) + 1: 36})
     page.title(
         "Catalogue",
         "One row for each item; the example is invented. Insert a column for any other input.",
     )
     page.say(f"Type in the yellow cells. {_NEEDS_ADDIN}", "subtitle")
-    page.add(
-        [
-            Cell(
-                unit_shown(FIELDS[label].unit) if label in FIELDS else None,
-                style="quiet",
-                right=True,
-            )
-            for label in labels
-        ]
+    units = [unit_shown(FIELDS[label].unit) for label in labels[1:]]
+    page.add(Cell(unit, style="quiet", right=True) for unit in ["", *units])
+    header, items = page.next_row, [*examples.CATALOGUE, *[(None,) * len(labels)] * _SPARE_ROWS]
+    page.table(
+        [*map(title_of, labels), *(OWN_PREFIX + title for title in (*_CATALOGUE_RESULTS, "check"))],
+        (_catalogue_row(values, header, row) for row, values in enumerate(items, header + 1)),
     )
-    header, last, rows = page.next_row, get_column_letter(len(labels)), []
-    live = {
-        "Best price": "price",
-        "Best order": "order_quantity",
-        "Profit a year": "profit",
-        "One-off gain": "gain",
-    }
-    for row, values in enumerate(
-        [*examples.CATALOGUE, *[(None,) * len(labels)] * _SPARE_ROWS], header + 1
-    ):
-        result = (
-            engine.solve(from_pairs(zip(labels, values, strict=True))).one()
-            if values[0]
-            else Result({})
-        )
-        arguments = f"$A${header}:${last}${header},$A{row}:${last}{row}"
-        computed = [_live(output, result.get(output), arguments) for output in live.values()]
-        computed = [
-            cell._replace(format=pattern)
-            for cell, pattern in zip(computed, ("#,##0.00", *["#,##0"] * 3), strict=True)
-        ]
-        computed.append(Cell("OK" if result else "", formula=f"=JEL_CHECK({arguments})"))
-        rows.append(
-            [
-                Cell(values[0], "@", "input"),
-                *(
-                    _input_cell(FIELDS[label], value)
-                    for label, value in zip(labels[1:], values[1:], strict=True)
-                ),
-                *(
-                    cell._replace(
-                        formula=f'=IF(COUNTA($A{row}:${last}{row})=0,"",{cell.formula[1:]})'
-                    )
-                    for cell in computed
-                ),
-            ]
-        )
-    page.table([*map(title_of, labels), *live, "Check"], rows)
     for at, label in enumerate(labels[1:], 2):
         letter = get_column_letter(at)
-        page.validations.append(
-            _validation(FIELDS[label], f"{letter}{header + 1}:{letter}{header + 1000}")
-        )
+        cells = f"{letter}{header + 1}:{letter}{header + 1000}"
+        page.validations.append(_validation(FIELDS[label], cells))
     page.frozen, page.repeated_row = f"B{header + 1}", header
     return page
 

@@ -14,7 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
-from openpyxl.formatting.rule import ColorScaleRule
+from openpyxl.formatting.rule import ColorScale, FormatObject, Rule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
@@ -118,8 +118,8 @@ class _Writer:
         for validation in page.validations:
             sheet.data_validations.append(validation)
         for cells in page.heat_maps:
-            scale = ColorScaleRule("min", None, "F7FBFF", end_type="max", end_color="7FB2DE")
-            sheet.conditional_formatting.add(cells, scale)
+            scale = ColorScale([FormatObject("min"), FormatObject("max")], ["F7FBFF", "7FB2DE"])
+            sheet.conditional_formatting.add(cells, Rule("colorScale", colorScale=scale))
         sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = (
             LINE_POINTS + 1.5,
             True,
@@ -195,6 +195,7 @@ def _with_stored_results(xml: str, stored: dict[str, object]) -> str:
 def to_xlsx(pages: Sequence[Page]) -> bytes:
     book = Workbook(write_only=True)
     book.properties.creator = "jelxl"
+    book.calculation.fullCalcOnLoad = False  # the stored results are current
     stored = {}
     for number, page in enumerate(pages, 1):
         writer = _Writer(book.create_sheet(page.name), page)

@@ -25,9 +25,9 @@ def _stage_table(page: Page, study: Study, steps: list[Step]) -> None:
     model, is_gain = study.result.model, steps[0].is_gain
     columns = {"price": ("Best price", Unit.PRICE), "order": ("Best order", Unit.UNITS)}
     if model in WITH_SHIPMENTS:
-        columns["shipments"] = ("Shipments per run", Unit.COUNT)
+        columns["shipments"] = ("Shipments", Unit.COUNT)
     if model in JOINT_FORWARD and is_gain:
-        columns["shortage_days"] = ("Days of waiting", Unit.DAYS)
+        columns["shortage_days"] = ("Wait in days", Unit.DAYS)
     columns["value"] = ("Gain" if is_gain else "Profit a year", Unit.MONEY)
     possible = [step.value > -math.inf for step in steps]
     cells = [
@@ -46,9 +46,7 @@ def _stage_table(page: Page, study: Study, steps: list[Step]) -> None:
         verdict = WINNER if row == winner else "" if possible[row] else "outside the limits"
         line = [Cell(steps[row].case), *values, Cell(verdict)]
         rows.append([cell._replace(style="best") for cell in line] if row == winner else line)
-    page.table(
-        ["Case", *(title for title, _ in columns.values()), "Short of the best by", "Verdict"], rows
-    )
+    page.table(["Case", *(title for title, _ in columns.values()), "Short by", "Verdict"], rows)
 
 
 def working_page(study: Study, sheet_name: str) -> Page:

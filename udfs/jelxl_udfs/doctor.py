@@ -175,7 +175,8 @@ def _calc(folder: Path | None) -> Iterator[Finding]:
     yield _judged(
         "Calc",
         price,
-        "LibreOffice needs its Python scripting: on Debian and Ubuntu, libreoffice-script-provider-python.",
+        "LibreOffice needs its Python scripting: on Debian and Ubuntu, "
+        "libreoffice-script-provider-python.",
     )
 
 

@@ -10,7 +10,7 @@ import jelxl
 from jelxl.errors import InputError, NoSolution
 from jelxl.inputs.catalogue import Catalogue
 from jelxl.inputs.cells import Grid
-from jelxl.inputs.files import REPORT_PREFIX
+from jelxl.inputs.labels import OWN_PREFIX
 from jelxl.inputs.layout import read_grid
 from jelxl.inputs.settings import SWEEP_SHEET, Settings, read_settings
 from jelxl.models import engine
@@ -42,7 +42,7 @@ def _namer(taken: Sequence[str], prefix: str) -> Callable[[str], str]:
 
 
 def _analyse(items: Catalogue, settings: Settings, taken: Sequence[str]) -> tuple[list[Page], str]:
-    named = _namer(taken, REPORT_PREFIX)
+    named = _namer(taken, OWN_PREFIX)
     if items.size == 1:
         return item_pages(Study.of(items), settings, named), ""
     return catalogue_pages(items, engine.solve(items), None, named), ""
@@ -52,7 +52,7 @@ def _sweep(items: Catalogue, settings: Settings, taken: Sequence[str]) -> tuple[
     if items.size > 1:
         raise InputError(f"Sweep takes one item, but {items.size} are selected. Select a block.")
     study = Study.of(items)
-    pages = [sweeps_page(study, _namer(taken, REPORT_PREFIX)("Sweeps"), settings.sweeps)]
+    pages = [sweeps_page(study, _namer(taken, OWN_PREFIX)("Sweeps"), settings.sweeps)]
     if settings.sweeps:
         return pages, ""
     name = _namer(taken, "")(SWEEP_SHEET)

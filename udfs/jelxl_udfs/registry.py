@@ -73,7 +73,8 @@ _LIST = (
     Function(
         "JEL_EVALUATE",
         functions.evaluate,
-        "What a given policy earns, the best, and the shortfall. shipments and shortage_days may be among the inputs.",
+        "What a given policy earns, the best, and the shortfall. "
+        "shipments and shortage_days may be among the inputs.",
         (
             Argument("price", "The price, or a list of prices."),
             Argument("order_quantity", "The order size, or a list."),
@@ -93,13 +94,15 @@ _LIST = (
     Function(
         "JEL_BREAK_EVEN",
         functions.break_even,
-        "The nearest value of an input at which buying ahead, using credit or making a profit flips.",
+        "The nearest value of an input at which buying ahead, using credit "
+        "or making a profit flips.",
         (_INPUT,),
     ),
     Function(
         "JEL_FIT_DEMAND",
         functions.fit_demand,
-        "A demand curve fitted to sales, as a block to pass on as inputs, with the fit's quality beside it.",
+        "A demand curve fitted to sales, as a block to pass on as inputs, "
+        "with the fit's quality beside it.",
         (
             Argument("prices", "The price in each period."),
             Argument("units", "The units sold in each period."),

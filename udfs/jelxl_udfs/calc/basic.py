@@ -12,9 +12,10 @@ _SUPPORT = f"""Option Compatible
 Option Explicit
 
 Private Function JelScript(scriptName As String) As Object
-    Dim factory As Object
-    factory = GetDefaultContext().getValueByName("/singletons/com.sun.star.script.provider.theMasterScriptProviderFactory")
-    JelScript = factory.createScriptProvider("").getScript("vnd.sun.star.script:{BRIDGE}$" & scriptName & "?language=Python&location=user")
+    Dim factory As String, url As String
+    factory = "/singletons/com.sun.star.script.provider.theMasterScriptProviderFactory"
+    url = "vnd.sun.star.script:{BRIDGE}$" & scriptName & "?language=Python&location=user"
+    JelScript = GetDefaultContext().getValueByName(factory).createScriptProvider("").getScript(url)
 End Function
 
 Private Function JelCall(fixed As Variant, more As Variant) As Variant
@@ -98,7 +99,8 @@ def menu_xml() -> str:
             if command in menu.TEMPLATES
             else command.label
         )
-        url = f"vnd.sun.star.script:Standard.{MODULE}.{_macro_name(command)}?language=Basic&location=application"
+        url = f"vnd.sun.star.script:Standard.{MODULE}.{_macro_name(command)}"
+        url += "?language=Basic&location=application"
         properties = context + _property("Title", title) + _property("URL", url)
         entries.append(f'<node oor:name="m{number:02}" oor:op="replace">{properties}</node>')
     return (

@@ -6,7 +6,7 @@ Public Sub JelRibbon(ByVal control As IRibbonControl)
 End Sub
 
 Public Sub JelRun(ByVal action As String)
-    Dim target As Workbook, source As Workbook, outcome As Variant
+    Dim target As Workbook, source As Workbook, page As Worksheet, outcome As Variant
     Dim reportPath As String, message As String, firstNew As Long
     Dim wasUpdating As Boolean, hadEvents As Boolean, oldStatus As Variant
     wasUpdating = Application.ScreenUpdating
@@ -26,7 +26,9 @@ Public Sub JelRun(ByVal action As String)
         Application.EnableEvents = False
         Set source = Workbooks.Open(reportPath)
         firstNew = target.Sheets.Count + 1
-        source.Worksheets.Copy After:=target.Sheets(target.Sheets.Count)
+        For Each page In source.Worksheets
+            page.Copy After:=target.Sheets(target.Sheets.Count)
+        Next page
     End If
     GoTo Finish
 
@@ -39,7 +41,6 @@ Finish:
     If reportPath <> "" Then Kill reportPath
     If firstNew > 0 Then
         target.Activate
-        ' Selecting one sheet ungroups the copies, so that typing does not go into all of them.
         target.Sheets(firstNew).Select
     End If
     Application.StatusBar = oldStatus

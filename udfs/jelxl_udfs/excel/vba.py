@@ -74,7 +74,8 @@ def _description(function: Function) -> str:
         INPUTS_HELP
     ] * function.takes_inputs
     return (
-        f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{function.name}", Category:="jelxl", _\n'
+        f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{function.name}", _\n'
+        '        Category:="jelxl", _\n'
         f"        Description:={literal(function.help)}, _\n"
         f"        ArgumentDescriptions:=Array({', '.join(map(literal, helps))})\n"
     )
@@ -100,7 +101,9 @@ def modules(python: str, dll_folder: str, xlwings_version: str) -> dict[str, str
             "Option Explicit\nOption Private Module\n",
             _text_function("JelCommandLine", command_line(python)),
             _text_function("JelDllFolder", dll_folder),
-            f"Public Sub JelDescribeFunctions()\n{''.join(map(_description, FUNCTIONS.values()))}End Sub\n",
+            "Public Sub JelDescribeFunctions()",
+            *map(_description, FUNCTIONS.values()),
+            "End Sub\n",
         ]
     )
     return {name: source.replace("\n", "\r\n") for name, source in found.items()}
@@ -109,8 +112,9 @@ def modules(python: str, dll_folder: str, xlwings_version: str) -> dict[str, str
 def _button(command: menu.Command) -> str:
     look = f' size="large" imageMso="{command.icon}"' if command.icon else ""
     return (
-        f'<button id="jel_{command.action}" tag="{command.action}" label={quoteattr(command.label)} '
-        f'supertip={quoteattr(command.tip)} onAction="JelRibbon"{look}/>'
+        f'<button id="jel_{command.action}" tag="{command.action}" '
+        f"label={quoteattr(command.label)} supertip={quoteattr(command.tip)} "
+        f'onAction="JelRibbon"{look}/>'
     )
 
 
@@ -119,7 +123,8 @@ def ribbon() -> str:
         '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>'
         '<tab id="jel_tab" label="JEL"><group id="jel_group" label="Price and order size">'
         f"{_button(menu.ANALYSE)}{_button(menu.SWEEP)}"
-        f'<menu id="jel_templates" label="{menu.TEMPLATES_LABEL}" size="large" imageMso="TableInsertExcel">'
+        f'<menu id="jel_templates" label="{menu.TEMPLATES_LABEL}" size="large" '
+        'imageMso="TableInsertExcel">'
         f"{''.join(map(_button, menu.TEMPLATES))}</menu>{_button(menu.CHECK)}"
         "</group></tab></tabs></ribbon></customUI>"
     )
