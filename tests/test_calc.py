@@ -137,7 +137,9 @@ def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):
             ]
             assert {row[4] for row in rows} == {"OK"}
             continue
-        shown = {titles[row[5]]: row[6] for row in sheet.values if row[5] in titles and row[6] != "–"}
+        shown = {
+            titles[row[5]]: row[6] for row in sheet.values if row[5] in titles and row[6] != "–"
+        }
         assert len(shown) >= 5 and sheet["A4"].value == "Check: OK"
         for name, value in shown.items():
             assert {"yes": True, "no": False}.get(value, value) == pytest.approx(table[name][0]), (

@@ -75,6 +75,7 @@ class _Checker:
         self._readable = ~self._never
         self._readable[list(self.errors)] = False
         self.model = self._models()
+        self._among: dict[tuple[str, ...], Array] = {}
         self.needs_name = self._never
 
     def value(self, name: str) -> Array:
@@ -84,7 +85,9 @@ class _Checker:
         return self._given.get(name, self._never)
 
     def among(self, models: tuple[str, ...]) -> Array:
-        return np.array([model in models for model in MODELS])[self.model]
+        if models not in self._among:
+            self._among[models] = np.array([model in models for model in MODELS])[self.model]
+        return self._among[models]
 
     def refuse(self, bad: Array, name: str, message: str | Callable[[int], str]) -> None:
         for row in (bad & self._readable).nonzero()[0].tolist():

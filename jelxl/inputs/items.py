@@ -53,7 +53,12 @@ class Items:
         return Items(min(stop, self.size) - start, self.curve, {}, self, slice(start, stop))
 
     def amend(self, **columns: Array) -> "Items":
-        return Items(self.size, self.curve, columns, self)
+        # What has been fetched already is handed on, which saves walking up the chain for it.
+        amended = Items.__new__(Items)
+        amended.__dict__ = self.__dict__ | columns
+        amended._parent, amended._rows, amended._own = self, None, frozenset(columns)
+        amended._in_use = {name: used for name, used in self._in_use.items() if name not in columns}
+        return amended
 
     def full(self, value: float) -> Array:
         return np.full(self.size, value)

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import NamedTuple
@@ -132,6 +133,11 @@ def read_column(cells: Cells, label: Label, marks: DecimalMarks) -> Reading:
             return float(flag == "yes")
         return _read_number(cell, label, lambda separator: marks.choose(cells, separator))
 
+    if label.field.choices and set(map(type, cells)) <= {str, type(None)}:
+        # A long column holds few different words. If one is bad, the loop below names its rows.
+        with suppress(_Refused):
+            known = {cell: read(cell) for cell in set(cells)}
+            return Reading(np.fromiter(map(known.__getitem__, cells), float, len(cells)), {}, [])
     values, faults, doubtful = [], {}, []
     seen: dict[str, float] = {}
     for row, cell in enumerate(cells):

@@ -14,11 +14,11 @@ from jelxl.models.demand import CURVES
 from jelxl.models.search import maximise
 
 ROUNDING = 1e-12
-_TIE = 4e-15
+TIE = 4e-15  # profits this close, relatively, are equal
 _BOX = ("shipments_low", "shipments_high", "price_low", "price_high", "order_low", "order_high")
 # Until an item has an allowed plan to prune by, only its most promising box is split.
 _DIVING_ROUNDS = 4
-_BOXES_AT_ONCE = 4096
+_BOXES_AT_ONCE = 8192
 
 
 class Plan(NamedTuple):
@@ -92,7 +92,7 @@ def best_allowed(relax: Relaxation, boxes: Items, owner: Array | None = None) ->
         found = np.vstack((plans[0], origin, split, below, above, bounds))[:, unsettled]
         waiting = np.hstack((waiting[: len(found)], found))
         whose = owner[waiting[1].astype(np.intp)]
-        alive = waiting[0] - _TIE * np.abs(waiting[0]) > best[0, whose]
+        alive = waiting[0] - TIE * np.abs(waiting[0]) > best[0, whose]
         waiting, whose = waiting[:, alive], whose[alive]
         if not waiting.size:
             return Plan(*best)
@@ -154,7 +154,7 @@ def _keep_best(best: Array, plans: Array, whose: Array, allowed: Array) -> None:
     plans, whose = plans[:, allowed], whose[allowed]
     top = best[0].copy()
     np.maximum.at(top, whose, plans[0])
-    good_enough = top - _TIE * np.abs(top)
+    good_enough = top - TIE * np.abs(top)
     shipments = np.where(plans[0] >= good_enough[whose], plans[3], np.inf)
     fewest = np.where((best[0] >= good_enough) & (best[0] > -np.inf), best[3], np.inf)
     np.minimum.at(fewest, whose, shipments)

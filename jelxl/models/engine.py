@@ -33,7 +33,7 @@ SOLVERS: dict[str, Model] = {
     "joint_perishable": joint_perishable,
 }
 
-_BLOCK = 4096
+_BLOCK = 8192
 _TOO_EXTREME = "The inputs are too large or too small to compute with. Check their units."
 
 

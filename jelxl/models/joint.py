@@ -9,7 +9,7 @@ import numpy as np
 from jelxl.inputs.items import Array, Items
 from jelxl.models import limits, retail, steady
 from jelxl.models.answer import Answer, Policy, Step
-from jelxl.models.branching import Plan, over_price
+from jelxl.models.branching import TIE, Plan, over_price
 from jelxl.models.demand import demand_at
 from jelxl.models.search import between
 from jelxl.models.stock import at_costs
@@ -82,7 +82,25 @@ def _plan_at(boxes: Items, price: Array) -> Plan:
 
 
 def relax(boxes: Items) -> Plan:
-    return over_price(_plan_at, boxes, limits.least_demand(boxes), retail.most_demand(boxes))
+    """The best count barely moves with price, so each box is cut where it lies at the guess.
+
+    The best plan on either side then mostly has a whole count, which saves a round of branching.
+    """
+    guess = between(boxes.guess, boxes.price_low, boxes.price_high)
+    count = np.asarray(_plan_at(boxes, guess).shipments)
+    rows = ((count > boxes.shipments_low) & (count < boxes.shipments_high)).nonzero()[0]
+    most, cut = boxes.shipments_high.copy(), np.floor(count[rows])
+    most[rows] = cut
+    sides = boxes.take(np.concatenate((np.arange(boxes.size), rows))).amend(
+        shipments_low=np.concatenate((boxes.shipments_low, cut + 1)),
+        shipments_high=np.concatenate((most, boxes.shipments_high[rows])),
+    )
+    found = over_price(_plan_at, sides, limits.least_demand(sides), retail.most_demand(sides))
+    plans = np.array(found[:4])
+    fewer, more = plans[:, : boxes.size], plans[:, boxes.size :]
+    wins = more[0] - TIE * np.abs(more[0]) > fewer[0, rows]
+    fewer[:, rows[wins]] = more[:, wins]
+    return Plan(*fewer)
 
 
 def describe(items: Items, price: Array, order: Array, shipments: Array) -> steady.Columns:

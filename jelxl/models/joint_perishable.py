@@ -66,14 +66,17 @@ def _free_order(boxes: Items, price: Array, demand: Array) -> Array:
 
 def _plan_at(boxes: Items, price: Array) -> Plan:
     demand, served = demand_at(boxes, price), boxes.before_demand * boxes.wait
-    # The allowance keeps rounding from swallowing a very small remainder.
-    least = np.maximum(boxes.order_low, served * (1 + 1e-14) + demand * boxes.least_cover)
-    most = np.minimum(boxes.order_high, served + demand * boxes.most_cover)
 
     def plan_for(order: Array) -> Plan:
         gain = _course(boxes, price, demand, order, boxes.wait).gain
         return Plan(gain, price, order, 1.0, boxes.wait)
 
+    # The allowance keeps rounding from swallowing a very small remainder.
+    emptied = served * (1 + 1e-14)
+    if (boxes.order_low >= np.maximum(boxes.order_high, emptied)).all():
+        return plan_for(boxes.order_low)  # a forced wait fixes the order
+    least = np.maximum(boxes.order_low, emptied + demand * boxes.least_cover)
+    most = np.minimum(boxes.order_high, served + demand * boxes.most_cover)
     plan = plan_for(between(_free_order(boxes, price, demand), least, most))
     if boxes.has("accounting"):
         # As published, time spent producing can count as a gain, and the slope may rise again.

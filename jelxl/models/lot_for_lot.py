@@ -53,13 +53,19 @@ def _overrun(time: Array, theta: Array, theta_v: Array, spare: Array) -> Array:
     return np.log(np.log(grow(theta, time) / grow(-theta_v, time)) / spare)
 
 
-def _longest_cycle(boxes: Items, demand: Array) -> Array:
+def _longest_cycle(boxes: Items, demand: Array, enough: Array) -> Array:
+    """The longest cycle whose order is made in time, or `enough` if that is surely shorter."""
     theta, theta_v = boxes.spoilage_rate, boxes.vendor_spoilage_rate
     # The allowance lets demand reach the production rate when decay is next to nothing.
     spare = np.log(boxes.production_rate / demand) + 1e-11
-    most = np.fmin(np.fmin(2 * spare / theta, np.exp(spare) / theta_v), HORIZON)
-    start = np.minimum(2 * spare / (theta + theta_v), most)
-    return rising_root(_overrun, start, most, 1.0, theta, theta_v, spare)
+    tight = (~(enough * (theta + theta_v / 2) < spare)).nonzero()
+    longest = enough.copy()
+    if len(tight[0]):
+        theta, theta_v, spare = theta[tight[-1]], theta_v[tight[-1]], spare[tight]
+        most = np.fmin(np.fmin(2 * spare / theta, np.exp(spare) / theta_v), HORIZON)
+        start = np.minimum(2 * spare / (theta + theta_v), most)
+        longest[tight] = rising_root(_overrun, start, most, 1.0, theta, theta_v, spare)
+    return longest
 
 
 def _lengthening(time: Array, *terms: Array) -> Array:
@@ -92,8 +98,9 @@ def _plan_at(boxes: Items, price: Array) -> Plan:
     rho = demand / rate
     fixed = boxes.order_cost + boxes.setup_cost / np.where(published, rho, 1.0)
     start = np.sqrt(2 * fixed / (demand * (carrying + keeping * np.where(published, 1.0, rho))))
+    # In cash, decay only shortens the best cycle.
+    longest = _longest_cycle(boxes, demand, np.where(published, HORIZON, np.fmin(start, HORIZON)))
     start = lasts(theta / 1.5, np.minimum(start, HORIZON))
-    longest = _longest_cycle(boxes, demand)
     terms = [theta, theta_v, demand, rate, carrying, keeping, boxes.order_cost, boxes.setup_cost]
     terms += [boxes.accounting] * boxes.has("accounting")
 

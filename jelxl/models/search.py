@@ -37,8 +37,18 @@ _FAR = 1.0  # in natural scales
 _PROBE = 1e-7  # a point this far inside each bound shows whether the bound is a maximum
 _STENCIL = np.array([[-1.0], [0.0], [1.0]])
 _STENCIL_WIDTH = 1e-4
+_WIDE_STENCIL = np.arange(-2.0, 3.0)[:, None]
+_WIDE_STENCIL_WIDTH = 1e-2
+# The first four derivatives from the wide stencil, in units of its width.
+_DERIVATIVES = (
+    np.array(
+        [[1, -8, 0, 8, -1], [-1, 16, -30, 16, -1], [-6, 12, 0, -12, 6], [12, -48, 72, -48, 12]]
+    )
+    / 12
+)
 _NARROWEST = 1e-13
 _MOST_STEPS = 120
+_POINTS_AT_ONCE = 25_000  # so that a formula's temporary arrays stay in the processor's cache
 
 
 def between(values: Array, low: Array | float, high: Array | float) -> Array:
@@ -82,11 +92,12 @@ def _search(
     logs = _scan_points(scan, np.log(low), np.log(high), np.log(guess), scale)
     points = np.exp(logs)
     points[0], points[-1] = low, high
-    values = np.fmax(objective(items, points), -np.inf)
-    best, best_value = (
-        np.where(values[-1] > values[0], high, low),
-        np.maximum(values[0], values[-1]),
-    )
+    values, at_once = np.empty(points.shape), max(_POINTS_AT_ONCE // items.size, 1)
+    for start in range(0, len(points), at_once):
+        part = slice(start, start + at_once)
+        np.fmax(objective(items, points[part]), -np.inf, out=values[part])
+    best = np.where(values[-1] > values[0], high, low)
+    best_value = np.maximum(values[0], values[-1])
 
     inner = values[1:-1]
     peaks = (inner > values[:-2]) & (inner >= values[2:])
@@ -96,9 +107,9 @@ def _search(
     rows, position = peaks.T.nonzero()
     if len(rows):
         around = position + np.arange(3)[:, None], rows
-        tops, top_values = _climb(
-            objective, items.take(rows), logs[around], values[around], scale[rows]
-        )
+        one_each = len(rows) == items.size and (rows == np.arange(items.size)).all()
+        peaked = items if one_each else items.take(rows)
+        tops, top_values = _summits(objective, peaked, logs[around], values[around], scale[rows])
         np.maximum.at(best_value, rows, top_values)
         wins = top_values == best_value[rows]
         best[rows[wins]] = np.exp(tops[wins])
@@ -122,8 +133,46 @@ def _scan_points(scan: Scan, low: Array, high: Array, guess: Array, scale: Array
     )
 
 
-def _climb(
+def _summits(
     objective: Objective, items: Items, points: Array, values: Array, scale: Array
+) -> tuple[Array, Array]:
+    """The top of each peak that three points bracket, and its value.
+
+    Most peaks are smooth: one step of third order lands on them, and a second stencil confirms
+    it. The others are climbed with care.
+    """
+    left, middle, right = points
+    rise = (values[1] - values[0]) / (middle - left)
+    fall = (values[1] - values[2]) / (right - middle)
+    vertex = between((left + middle + (right - left) * rise / (rise + fall)) / 2, left, right)
+    wide, h = _WIDE_STENCIL_WIDTH * scale, _STENCIL_WIDTH * scale
+    far = objective(items, np.exp(between(vertex + _WIDE_STENCIL * wide, left, right)))
+    first, second, third, fourth = _DERIVATIVES @ (far - far[2])
+    step = -first / second
+    for _ in range(2):
+        step = -first / (second + step * (third / 2 + step * fourth / 6))
+    here = between(vertex + step * wide, left + h, right - h)
+    narrowing = _STENCIL_WIDTH / _WIDE_STENCIL_WIDTH
+    expected = (second + step * third) * narrowing**2
+
+    before, value, after = objective(items, np.exp(between(here + _STENCIL * h, left, right)))
+    slope = (after - before) / 2 - third * (narrowing**3 / 6)
+    curvature = (after - value) + (before - value)
+    step = -slope / curvature
+    smooth = (np.abs(curvature - expected) < -0.05 * curvature) & (np.abs(step) < 0.1)
+    smooth &= (value >= values[1]) & (here > left + h) & (here < right - h)
+    tops, top_values = here + step * h, value + slope * step / 2
+    if not smooth.all():
+        rows = (~smooth).nonzero()[0]
+        start = np.where(value > values[1], here + np.clip(step, -100, 100) * h, vertex)
+        tops[rows], top_values[rows] = _climb(
+            objective, items.take(rows), points[:, rows], values[1, rows], start[rows], scale[rows]
+        )
+    return tops, top_values
+
+
+def _climb(
+    objective: Objective, items: Items, points: Array, best_value: Array, here: Array, scale: Array
 ) -> tuple[Array, Array]:
     """Newton steps on differences, kept inside the bracket that three points give.
 
@@ -131,10 +180,7 @@ def _climb(
     an edge they never do, and the bracket is halved until nothing is left of it.
     """
     left, best, right = points
-    best_value = values[1]
-    rise, fall = (values[1] - values[0]) / (best - left), (values[1] - values[2]) / (right - best)
-    vertex = (left + best + (right - left) * rise / (rise + fall)) / 2
-    here = np.where((vertex > left) & (vertex < right), vertex, best)
+    here = np.where((here > left) & (here < right), here, best)
     width, moved, last_curvature = _STENCIL_WIDTH * scale, right - left, items.full(np.nan)
     tops, top_values, rows = best.copy(), best_value.copy(), np.arange(items.size)
 

@@ -38,9 +38,14 @@ def area(theta: Array | None, time: Array) -> Array:
     if theta is None:
         return 0.5 * time * time
     y = theta * time
-    series = 1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720 + y / 5040))))
-    held: Array = time * time * np.where(np.abs(y) < 0.01, series, (np.expm1(y) - y) / (y * y))
-    return held
+    shape: Array = (np.expm1(y) - y) / (y * y)
+    # There the difference would lose digits, so its series is summed.
+    small = np.abs(y) < 0.004
+    if small.any():
+        series = 1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y / 720)))
+        np.putmask(shape, small, series)
+    shape *= time * time
+    return shape
 
 
 def at_costs(items: Items, supply_price: Array, production_cost: Array | None = None) -> Items:
