@@ -15,7 +15,7 @@ from jelxl.inputs.fields import FORWARD, MODELS
 from jelxl.models import branching
 
 _TABLE_ITEMS, _BASELINE_ITEMS = 100_000, 200
-_SAME = 1e-6  # of a year's sales, since the baseline finds prices to six digits
+SAME = 1e-6  # of a year's sales, since the baseline finds prices to six digits
 
 
 def advantage(items: pd.DataFrame) -> np.ndarray:
@@ -70,13 +70,13 @@ def _work(model: str) -> list[str]:
         _counting(baseline, "minimize_scalar", 0) as one_variable,
     ):
         ahead = advantage(items)
-    if not ahead.min() > -_SAME:
+    if not ahead.min() > -SAME:
         raise SystemExit(f"{model}: the baseline earns more than jelxl, or an item has no answer.")
     with_grids = catalogue(model, _TABLE_ITEMS // 5, grids=True)
     (time,) = seconds(lambda: jelxl.solve_table(with_grids), rounds=2)
     return [
         f"`{model}`",
-        f"{(ahead <= _SAME).sum()} / {(ahead > _SAME).sum()}",
+        f"{(ahead <= SAME).sum()} / {(ahead > SAME).sum()}",
         f"{sum(ours) / len(items):.0f}",
         f"{sum(two_variables + one_variable) / len(items):.0f}",
         f"{time / len(with_grids) * 1e6:.0f} µs",

@@ -120,6 +120,14 @@ def test_price_bounds_and_endings_are_exact():
     assert jelxl.solve(HELD, elasticity=0.5, max_price=40).price == 40
 
 
+@pytest.mark.parametrize("name", ["price_step", "pack_size"])
+def test_a_step_with_endless_decimals(name):
+    result = jelxl.solve(case("joint-elasticity-1.245"), **{name: 1 / 3})
+    thirds = 3 * (result.price if name == "price_step" else result.order_quantity)
+    assert thirds == pytest.approx(round(thirds), abs=1e-9)
+    assert result.price == pytest.approx(18.56, abs=1 / 6)
+
+
 def test_uplift_is_measured_against_todays_order():
     result = jelxl.solve(HELD, current_order=500)
     assert result.current_profit == pytest.approx(4000 - 100 - 625)

@@ -79,7 +79,9 @@ def _curve(spend: Array, gain: Array, step: float) -> Curve:
     known = ~np.isnan(gain)
     # Points too close together would make the slopes between them noise.
     _, first = np.unique(np.round(spend[known] / spend.max(), 6), return_index=True)
-    return Curve(spend[known][first], gain[known][first], step)
+    spend, gain = spend[known][first], gain[known][first]
+    # A better price for the regular order gains something at no extra spend, whatever is chosen.
+    return Curve(spend, gain - gain[spend == 0].max(initial=0.0), step)
 
 
 def _share_out(buys: _Buys, amount: float) -> Array:
@@ -88,8 +90,12 @@ def _share_out(buys: _Buys, amount: float) -> Array:
     spacing = (most - least) / _LEVELS
     levels = least[:, None] + spacing[:, None] * np.arange(_LEVELS + 1)
     spend, gain = buys.points(np.column_stack((levels, buys.wanted)))
+    known = 0
     for count in range(_ROUNDS + 1):
         curves = [_curve(*points) for points in zip(spend, gain, buys.step, strict=True)]
+        if sum(len(curve.spend) for curve in curves) == known:
+            break  # every pack nearby had been tried already
+        known = sum(len(curve.spend) for curve in curves)
         chosen = buys.whole_packs(everyone, best_spends(curves, amount))
         if count < _ROUNDS:
             spacing = spacing / 4

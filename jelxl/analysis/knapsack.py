@@ -8,6 +8,7 @@ from jelxl.inputs.items import Array
 
 # With more curves than this, those far from the margin are settled by the price of money.
 CORE = 120
+_FEW = 12  # with more, proving the last 0.05% of the gain would take minutes
 _SECONDS = 20.0
 
 
@@ -69,7 +70,7 @@ def _exactly(curves: list[Curve], budget: float) -> Array:
         constraints=LinearConstraint(matrix.tocsr(), lower, upper),
         integrality=np.array(whole, dtype=int),
         bounds=Bounds(0.0, np.array(most)),
-        options={"mip_rel_gap": 1e-7, "time_limit": _SECONDS},
+        options={"mip_rel_gap": 1e-7 if len(curves) <= _FEW else 5e-4, "time_limit": _SECONDS},
     )
     if solution.x is None:
         return _at_the_margin(curves, budget)[0]

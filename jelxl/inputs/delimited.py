@@ -38,27 +38,47 @@ def _encoding_of(data: bytes) -> str | None:
     start = data[:2000]
     if start.count(0) > len(start) / 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return "utf-8" if _decodes(data, "utf-8") else None
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
     try:
-        data.decode("utf-8")
+        data.decode(encoding)
     except UnicodeDecodeError:
-        return None
-    return "utf-8"
+        return False
+    return True
 
 
 def _code_page_of(data: bytes) -> str:
     """Nothing marks a code page. Accents come singly; other alphabets come in whole words."""
-    words = re.findall(rb"[\x80-\xff]{4,}", data[:1_000_000])
-    if not words:
-        return "cp1252" if not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1250"
-    import charset_normalizer
+    words = re.findall(rb"(?:[\x80-\xff][\x40-\xff]){3,}|[\x80-\xff]{4,}", data[:1_000_000])
+    possible = [encoding for encoding in _OTHER_ALPHABETS if words and _decodes(data, encoding)]
+    if possible:
+        import charset_normalizer
 
-    best = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_OTHER_ALPHABETS).best()
-    return best.encoding if best else "cp1252"
+        lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
+        if best := charset_normalizer.from_bytes(b"\n".join(lines), cp_isolation=possible).best():
+            return best.encoding
+    return "cp1252" if _decodes(data, "cp1252") else "cp1250"
+
+
+def _damaged_utf8(data: bytes) -> tuple[str, list[str]] | None:
+    """The text, if it is UTF-8 but for a few stray bytes."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", text)) < 2 * stray:
+        return None
+    line = text.count("\n", 0, text.index("\ufffd")) + 1
+    return text.lstrip("\ufeff"), [
+        f"Line {line} has a byte that is not UTF-8; it is shown as \ufffd."
+    ]
 
 
 def _decode(data: bytes, stated: str | None) -> tuple[str, list[str]]:
     encoding, notices = stated or _encoding_of(data), []
     if encoding is None:
+        if damaged := _damaged_utf8(data):
+            return damaged
         encoding = _code_page_of(data)
         notices.append(f"The file was read as {encoding}. If names look wrong, give --encoding.")
     try:

@@ -18,8 +18,10 @@ from jelxl.inputs.cells import (
     column_letters,
     is_blank,
 )
-from jelxl.inputs.labels import INPUTS, ITEM, OWN_PREFIX, Vocabulary, is_item_label, quoted
+from jelxl.inputs.labels import INPUTS, ITEM, OWN_PREFIX, Vocabulary, is_item_label, key_of, quoted
 from jelxl.inputs.numbers import read_text
+
+_TOTAL_WORDS = ("total", "totals", "grandtotal", "sum")
 
 
 class Layout(NamedTuple):
@@ -149,7 +151,21 @@ def _read_table(
         catalogue.blank_rows = set(range(len(rows))) - {row - header - 1 for row in filled}
     if grid.delimiter:
         _check_row_lengths(grid, header, rows, catalogue)
-    return catalogue
+    return _without_total(catalogue, grid.rows[rows[-1]])
+
+
+def _without_total(catalogue: Catalogue, last_row: Sequence[object]) -> Catalogue:
+    """A last row of totals is no item. Its sums tell it from an item that has such a name."""
+    if catalogue.size < 3 or not any(key_of(str(cell)) in _TOTAL_WORDS for cell in last_row):
+        return catalogue
+    with np.errstate(all="ignore"):
+        sums = [abs(np.nansum(v[:-1]) / v[-1] - 1) < 1e-3 for v in catalogue.values.values()]
+    if not any(sums):
+        return catalogue
+    items = catalogue.take(range(catalogue.size - 1))
+    items.blank_rows = catalogue.blank_rows
+    items.notices.append(f"The totals{catalogue.row_place(items.size)} were left out.")
+    return items
 
 
 def _check_row_lengths(grid: Grid, header: int, rows: Sequence[int], catalogue: Catalogue) -> None:

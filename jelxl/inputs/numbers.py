@@ -34,7 +34,9 @@ _DIGITS = {
 }
 _PLAIN_TEXT = re.compile(r"[0-9.eE+\-\n]*")
 _THREE_DECIMALS = re.compile(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$", re.MULTILINE)
-_LOOKALIKES = str.maketrans("\xa0\u202f\u2009−–’", "   --'", "\u200b\ufeff")
+_LOOKALIKES = str.maketrans(
+    "\xa0\u202f\u2009−–’０１２３４５６７８９．，－％", "   --'0123456789.,-%", "\u200b\ufeff"
+)
 _YES_NO = dict.fromkeys(("yes", "true", "y", "1"), "yes") | dict.fromkeys(
     ("no", "false", "n", "0"), "no"
 )

@@ -59,8 +59,9 @@ def over_price(
 
 def grid_point(count: Array, step: Array, offset: Array | float = 0.0) -> Array:
     point = offset + count * step
-    # 0.99 + 17 × 1 is to be 17.99 exactly, as typed.
-    tidy: Array = np.where((step >= 1e-3) & (np.abs(point) < 1e6), np.round(point, 9), point)
+    # 0.99 + 17 × 1 is to be 17.99 exactly, as typed; but a step of 1/3 must keep its digits.
+    short = np.round(point, 9)
+    tidy: Array = np.where(np.abs(short - point) <= 1e-15 * np.abs(point), short, point)
     return tidy
 
 

@@ -114,12 +114,12 @@ def _run(
             done += len(rows)
             if progress:
                 progress(done, size)
-    for row, notes in catalogue.notes.items():
-        results.note[row] = " ".join([results.note[row], *notes]).strip()
     for row, messages in checked.errors.items():
         results.status[row], results.note[row] = INVALID, " ".join(messages)
         for column in numbers.values():
             column[row] = np.nan
+    for row, notes in catalogue.notes.items():
+        results.note[row] = " ".join([results.note[row], *notes]).strip()
     return results
 
 

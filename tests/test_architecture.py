@@ -1,0 +1,46 @@
+"""Imports go one way, and the benchmarks' baseline is a true second opinion."""
+
+import ast
+
+import pytest
+
+from benchmarks.items import catalogue
+from benchmarks.solvers import SAME, advantage
+from examples import MODELS, ROOT
+
+LAYERS = ("jelxl.errors", "jelxl.inputs", "jelxl.models", "jelxl.analysis", "jelxl.sheets")
+LAYERS += ("jelxl.api", "jelxl_udfs", "jelxl.command", "jelxl.__main__")
+
+
+def layer_of(module):
+    # The package itself hands on the API.
+    return LAYERS.index(
+        "jelxl.api" if module == "jelxl" else next(filter(module.startswith, LAYERS))
+    )
+
+
+def imports_in(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, path
+            yield node.module
+
+
+def test_no_layer_imports_from_one_above_it():
+    found = set()
+    for root, package in ((ROOT, "jelxl"), (ROOT / "udfs", "jelxl_udfs")):
+        for path in (root / package).rglob("*.py"):
+            module = ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(
+                ".__init__"
+            )
+            found |= {(module, name) for name in imports_in(path) if name.startswith("jelxl")}
+    assert len(found) > 200
+    assert [(module, name) for module, name in found if layer_of(name) > layer_of(module)] == []
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_scipy_reaches_the_same_profit_and_never_more(model):
+    ahead = advantage(catalogue(model, 40))
+    assert ahead.min() > -SAME and (ahead < SAME).mean() > 0.9
