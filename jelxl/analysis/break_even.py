@@ -28,6 +28,7 @@ def _decisions(item: Catalogue, name: str, values: Array) -> Array:
     results = engine.solve(item.repeat(len(values)).with_values({name: values}))
     if model_of(item) in FORWARD:
         decision = np.where(results.number("buy_forward") > 0, _AHEAD, _REGULAR)
+        decision = np.where(results.ok, decision, _LOSS)
     else:
         decision = np.where(results.number("uses_credit") > 0, _CREDIT, _PROFIT)
         decision = np.where(results.number("profit") > 0, decision, _LOSS)
@@ -35,10 +36,10 @@ def _decisions(item: Catalogue, name: str, values: Array) -> Array:
 
 
 def _wording(now: int, then: int) -> str:
-    if then in (_REGULAR, _AHEAD):
-        return "buying ahead pays" if then == _AHEAD else "buying ahead does not pay"
     if _LOSS in (now, then):
         return "there is no profit" if then == _LOSS else "there is a profit"
+    if then in (_REGULAR, _AHEAD):
+        return "buying ahead pays" if then == _AHEAD else "buying ahead does not pay"
     return "the credit is taken" if then == _CREDIT else "the credit is not taken"
 
 
@@ -61,7 +62,8 @@ def _first_flip(item: Catalogue, name: str, now: int, path: Array) -> Flip | Non
     return Flip(float(f"{value:.9g}"), _wording(now, then))
 
 
-def nearest_flip(item: Catalogue, name: str) -> Flip:
+def nearest_flip(item: Catalogue, name: str, reach: float = np.inf) -> Flip:
+    """The search goes up and down by at most the factor `reach`, and then to zero."""
     item, field = pinned(item), FIELDS[name]
     model = model_of(item)
     if field.choices or model not in field.models:
@@ -73,7 +75,8 @@ def nearest_flip(item: Catalogue, name: str) -> Flip:
     if not np.isfinite(start) or (start == 0 and field.allowed.above_least):
         raise InputError(f"{name} is blank. Give it a value to start the search from.")
     now = int(_decisions(item, name, np.array([start]))[0])
-    paths = [start * _FACTORS, np.append(start / _FACTORS, 0.0)] if start else [_FROM_ZERO]
+    factors = _FACTORS[reach >= _FACTORS]
+    paths = [start * factors, np.append(start / factors, 0.0)] if start else [_FROM_ZERO]
     flips = [
         flip for path in paths if (flip := _first_flip(item, name, now, np.append(start, path)))
     ]

@@ -1,8 +1,7 @@
-"""Finding the inputs in a grid of cells: a block, a table, or labels beside values."""
+"""Finding the inputs in a grid of cells: a block or a table."""
 
 import re
 from collections.abc import Sequence
-from functools import reduce
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -31,12 +30,12 @@ class Layout(NamedTuple):
     names: int  # how many labels were recognised
 
 
-def _name_in(cell: object, vocabulary: Vocabulary) -> str | None:
+def name_in(cell: object, vocabulary: Vocabulary) -> str | None:
     field = vocabulary.field_of(cell)
     return field.name if field else ITEM if is_item_label(cell) else None
 
 
-def _is_number(cell: object) -> bool:
+def is_number(cell: object) -> bool:
     return read_text(cell) is not None if isinstance(cell, str) else not is_blank(cell)
 
 
@@ -46,7 +45,7 @@ def find_layout(grid: Grid, vocabulary: Vocabulary = INPUTS) -> Layout | None:
     by_column: dict[int, dict[str, int]] = {}
     for row, cells in enumerate(grid.rows[:HEADER_ROWS]):
         for column, cell in enumerate(cells):
-            if name := _name_in(cell, vocabulary):
+            if name := name_in(cell, vocabulary):
                 by_row.setdefault(row, set()).add(name)
                 by_column.setdefault(column, {}).setdefault(name, row)
     if not by_row:
@@ -64,11 +63,11 @@ def find_layout(grid: Grid, vocabulary: Vocabulary = INPUTS) -> Layout | None:
         beside = grid.cell(first, column + 1)
         field = vocabulary.field_of(grid.cell(first, column))
         is_choice = field is not None and str(beside).strip().casefold() in field.choices
-        is_block = first == len(grid.rows) - 1 or _is_number(beside) or is_choice
+        is_block = first == len(grid.rows) - 1 or is_number(beside) or is_choice
     return Layout(True, first, column, down) if is_block else Layout(False, header, 0, across)
 
 
-def _label_text(grid: Grid, row: int, column: int) -> str:
+def label_text(grid: Grid, row: int, column: int) -> str:
     cell = grid.cell(row, column)
     if isinstance(cell, Unreadable):
         raise InputError(f"A label{grid.place(row, column)} holds {cell}; expected a name.")
@@ -85,7 +84,7 @@ def _read(
     return catalogue
 
 
-def _fixed(place: str) -> Place:
+def fixed_place(place: str) -> Place:
     return lambda row: place
 
 
@@ -95,9 +94,9 @@ def _read_block(grid: Grid, layout: Layout, vocabulary: Vocabulary) -> Catalogue
         value = grid.cell(row, at + 1)
         if is_blank(value):
             continue
-        label, place = _label_text(grid, row, at), grid.place(row, at + 1)
+        label, place = label_text(grid, row, at), grid.place(row, at + 1)
         if row < layout.row and not vocabulary.near_miss(label):
-            if label and _is_number(value):
+            if label and is_number(value):
                 skipped.append(f"{quoted(label)}{grid.place(row, at)} is not an input; not used.")
             continue
         if not label:
@@ -105,15 +104,13 @@ def _read_block(grid: Grid, layout: Layout, vocabulary: Vocabulary) -> Catalogue
         rest = f"{value},{grid.cell(row, at + 2)}"
         if grid.delimiter == "," and re.fullmatch(r"\D?-?[\d.]+,[\d.]+ ?[%€]?", rest):
             value = Unreadable(f"{rest} split over two columns (put it in quotes)")
-        columns.append(Column(label, [value], grid.place(row, at), _fixed(place)))
+        columns.append(Column(label, [value], grid.place(row, at), fixed_place(place)))
     catalogue = _read(grid, columns, 1, False, vocabulary)
     catalogue.notes.setdefault(0, []).extend(skipped)
     return catalogue
 
 
-def _read_table(
-    grid: Grid, header: int, vocabulary: Vocabulary, keep_blank_rows: bool
-) -> Catalogue:
+def read_table(grid: Grid, header: int, vocabulary: Vocabulary, keep_blank_rows: bool) -> Catalogue:
     inputs = {at for at, cell in enumerate(grid.rows[header]) if vocabulary.field_of(cell)}
     live = {at for at, cell in enumerate(grid.rows[header]) if str(cell).startswith(OWN_PREFIX)}
 
@@ -141,7 +138,7 @@ def _read_table(
 
     columns = []
     for at, values in enumerate(cells):
-        label = _label_text(grid, header, at)
+        label = label_text(grid, header, at)
         if at not in live and (label or not all(map(is_blank, values))):
             label = label or f"column {column_letters(grid.left + at)}"
             columns.append(Column(label, values, grid.place(header, at), place_in(at)))
@@ -192,13 +189,13 @@ def read_grid(
 ) -> Catalogue:
     layout = find_layout(grid, vocabulary)
     if layout is None:
-        raise InputError(no_inputs(grid, vocabulary))
+        raise InputError(_no_inputs(grid, vocabulary))
     if layout.is_block:
         return _read_block(grid, layout, vocabulary)
-    return _read_table(grid, layout.row, vocabulary, keep_blank_rows)
+    return read_table(grid, layout.row, vocabulary, keep_blank_rows)
 
 
-def no_inputs(grid: Grid, vocabulary: Vocabulary) -> str:
+def _no_inputs(grid: Grid, vocabulary: Vocabulary) -> str:
     for row, cells in enumerate(grid.rows[:HEADER_ROWS]):
         for column, cell in enumerate(cells):
             if isinstance(cell, str) and vocabulary.near_miss(cell):
@@ -210,62 +207,3 @@ def no_inputs(grid: Grid, vocabulary: Vocabulary) -> str:
         f"No inputs were found in {grid.name or 'the file'}. Labels such as {example} belong in "
         "a header row, or in a column with their values beside them."
     )
-
-
-def _shape(grid: Grid) -> tuple[int, int]:
-    return len(grid.rows), len(grid.rows[0])
-
-
-def _are_labels(grid: Grid, values: Grid, vocabulary: Vocabulary) -> bool:
-    (height, width), (value_height, value_width) = _shape(grid), _shape(values)
-    fits = width == value_width and (height == 1 or (width == 1 and height == value_height))
-    if not fits or any(_is_number(cell) for cells in grid.rows for cell in cells):
-        return False
-    # One row such as `model | retail` is a block, and so is whatever starts with a name.
-    is_block = width == 2 and _name_in(grid.cell(0, 1), vocabulary) is None
-    return not (is_block and _name_in(values.cell(0, 0), vocabulary))
-
-
-def _read_pair(labels: Grid, values: Grid, vocabulary: Vocabulary) -> Catalogue:
-    if len(labels.rows) < len(values.rows):
-        # One row of labels over several rows of values is a table in two parts.
-        joined = Grid([*labels.rows, *values.rows], values.name, top=-1, lettered=False)
-        return _read_table(joined, 0, vocabulary, keep_blank_rows=True)
-    columns = []
-    for row, cells in enumerate(values.rows):
-        for at, value in enumerate(cells):
-            if is_blank(value):
-                continue
-            label, place = _label_text(labels, row, at), values.place(row, at)
-            if not label:
-                raise InputError(f"The value {quoted(value)}{place} has no label in {labels.name}.")
-            columns.append(Column(label, [value], labels.place(row, at), _fixed(place)))
-    return from_columns(columns, 1, False, vocabulary)
-
-
-def read_arguments(grids: Sequence[Grid], vocabulary: Vocabulary = INPUTS) -> Catalogue:
-    """The `inputs…` of a spreadsheet function. Later arguments override earlier ones."""
-    parts, waiting = [], list(grids)
-    while waiting:
-        grid = waiting.pop(0)
-        if all(is_blank(cell) for cells in grid.rows for cell in cells):
-            continue
-        if waiting and _are_labels(grid, waiting[0], vocabulary):
-            parts.append(_read_pair(grid, waiting.pop(0), vocabulary))
-        elif _shape(grid)[1] == 1 and (
-            _shape(grid)[0] == 1 or not _heads_a_column(grid, vocabulary)
-        ):
-            raise InputError(
-                f"{grid.name.capitalize()} starts with {quoted(grid.cell(0, 0))}, but is not a "
-                "block, a table, or labels followed by values of the same shape."
-            )
-        else:
-            parts.append(read_grid(grid, vocabulary, keep_blank_rows=True))
-    if not parts:
-        raise InputError("There are no inputs. Pass a block of labels and values, such as A1:B12.")
-    return reduce(Catalogue.overridden_by, parts)
-
-
-def _heads_a_column(grid: Grid, vocabulary: Vocabulary) -> bool:
-    layout = find_layout(grid, vocabulary)
-    return layout is not None and not layout.is_block

@@ -8,7 +8,7 @@ from jelxl.models import limits, retail
 from jelxl.models.answer import Answer
 from jelxl.models.branching import Plan, over_price
 from jelxl.models.demand import demand_at
-from jelxl.models.search import rising_root
+from jelxl.models.roots import rising_root
 from jelxl.models.steady import Columns
 from jelxl.models.stock import HORIZON, area, at_costs, cycle, decay, grow, lasts
 

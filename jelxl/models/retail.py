@@ -8,7 +8,8 @@ from jelxl.models import limits, steady
 from jelxl.models.answer import Answer, Policy, Step
 from jelxl.models.branching import Plan, over_price
 from jelxl.models.demand import demand_at
-from jelxl.models.search import between, rising_root
+from jelxl.models.roots import rising_root
+from jelxl.models.search import between
 from jelxl.models.stock import HORIZON, area, at_costs, cycle, decay, grow, lasts
 
 

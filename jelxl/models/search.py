@@ -1,6 +1,6 @@
-"""One-dimensional searches on arrays: a global maximum, and the root of a rising function.
+"""The global maximum of a function of one variable, on arrays of items.
 
-Both work in the logarithm of a positive variable, so the unit of money or time is immaterial.
+It works in the logarithm of a positive variable, so the unit of money or time is immaterial.
 """
 
 from collections.abc import Callable, Sequence
@@ -47,7 +47,7 @@ _DERIVATIVES = (
     / 12
 )
 _NARROWEST = 1e-13
-_MOST_STEPS = 120
+MOST_STEPS = 120
 _POINTS_AT_ONCE = 25_000  # so that a formula's temporary arrays stay in the processor's cache
 
 
@@ -184,7 +184,7 @@ def _climb(
     width, moved, last_curvature = _STENCIL_WIDTH * scale, right - left, items.full(np.nan)
     tops, top_values, rows = best.copy(), best_value.copy(), np.arange(items.size)
 
-    for _ in range(_MOST_STEPS):
+    for _ in range(MOST_STEPS):
         h = np.minimum(width, np.minimum(here - left, right - here))
         before, value, after = np.fmax(objective(items, np.exp(here + _STENCIL * h)), -np.inf)
         slope = (after - before) / (2 * h)
@@ -221,40 +221,3 @@ def _climb(
             items = items.take(going)
     tops[rows], top_values[rows] = best, best_value
     return tops, top_values
-
-
-def rising_root(
-    log_ratio: Callable[..., Array], start: Array, high: Array, power: float, *terms: Array
-) -> Array:
-    """Where `log_ratio(x, *terms)` rises through zero, or `high` if that comes first.
-
-    Secant steps inside a bracket. Near `start` the ratio should grow about as x to `power`.
-    """
-    shape = start.shape
-    top, *flat = (np.broadcast_to(column, shape).ravel() for column in (np.log(high), *terms))
-    here = np.minimum(np.log(start).ravel(), top)
-    roots, rows = here.copy(), np.arange(here.size)
-    left, right = np.full(here.size, -np.inf), np.full(here.size, np.inf)
-    slope, last, last_value = np.full(here.size, power), here, here
-    for count in range(_MOST_STEPS):
-        value = log_ratio(np.exp(here), *flat)
-        below = value < 0
-        left, right = np.where(below, here, left), np.where(below, right, here)
-        if count:
-            slope = (value - last_value) / (here - last)
-        target = here - value / slope
-        astray = ~((target >= left) & (target <= right) & (np.abs(target - here) < 8))
-        if astray.any():
-            target = np.where(astray, between((left + right) / 2, here - 2, here + 2), target)
-        last, last_value, here = here, value, np.minimum(target, top)
-        done = ~(np.abs(here - last) > 1e-9)
-        if done.any():
-            roots[rows] = here
-            going = (~done).nonzero()[0]
-            if not len(going):
-                break
-            rows, here, last, last_value, left, right, top, *flat = (
-                column[going] for column in (rows, here, last, last_value, left, right, top, *flat)
-            )
-    found: Array = np.exp(roots).reshape(shape)
-    return found

@@ -11,7 +11,7 @@ from jelxl.sheets.page import Page, figures
 from jelxl.sheets.study import Study
 
 _PERCENTILES = (5, 25, 50, 75, 95)
-_BINS = 16
+_BINS = 12
 
 
 def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:

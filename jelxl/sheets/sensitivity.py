@@ -5,6 +5,7 @@ import math
 from jelxl.analysis.sweeps import CHANGES, Sensitivity
 from jelxl.inputs.fields import FIELDS
 from jelxl.inputs.outputs import OUTPUTS
+from jelxl.models.results import Value
 from jelxl.sheets.charts import Axis, bar_chart
 from jelxl.sheets.formats import PERCENT_CHANGE, number_format, title_of
 from jelxl.sheets.page import Cell, Page, figures
@@ -21,16 +22,16 @@ def _label(entry: Sensitivity) -> str:
     )
 
 
+def _change(old: float | None, new: Value) -> float | None:
+    # Rounded, or a change within the search's precision would show as -0.00%.
+    return round((new - old) / abs(old), 7) + 0.0 if isinstance(new, int | float) and old else None
+
+
 def _rows(study: Study, entry: Sensitivity, formats: dict[str, str]) -> list[list[Cell]]:
     rows, statuses = [], entry.results.text("status")
     for at, value in enumerate(figures(entry.values.tolist(), FIELDS[entry.name].unit)):
         found = {name: entry.results.values(name)[at] for name in study.tracked}
-        changes = [
-            (new - study.result[name]) / abs(study.result[name])
-            if new is not None and study.result[name]
-            else None
-            for name, new in found.items()
-        ]
+        changes = [_change(study.result[name], new) for name, new in found.items()]
         rows.append(
             [
                 Cell(_label(entry), style="body" if at else "strong"),

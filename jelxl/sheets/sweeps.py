@@ -76,11 +76,11 @@ def _break_evens(page: Page, study: Study, swept: list[str]) -> None:
         if name not in numeric_inputs(study.item):
             continue
         try:
-            value, beyond = nearest_flip(study.item, name)
+            value, beyond = nearest_flip(study.item, name, _PLAUSIBLE)
         except (InputError, NoSolution):
             continue
         start = float(given[name])
-        if value * start and not 1 / _PLAUSIBLE < value / start < _PLAUSIBLE:
+        if 0 < abs(value) < abs(start) / _PLAUSIBLE:
             continue
         now, then = figures([start], FIELDS[name].unit) + figures([value], FIELDS[name].unit)
         side = "Above" if value > start else "Below"

@@ -63,4 +63,6 @@ def working_page(study: Study, sheet_name: str) -> Page:
     if study.is_forward:
         page.add()
         page.say(f"Gains are measured against the regular course: {regular_course(study)}.")
+    if study.result.model in JOINT_FORWARD and "backorder_cost" not in study.item.given():
+        page.say("There is no case with a shortage, because backorder_cost is blank.")
     return page

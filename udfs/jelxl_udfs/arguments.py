@@ -10,7 +10,7 @@ from typing import NamedTuple
 from jelxl.errors import InputError
 from jelxl.inputs.catalogue import Catalogue, from_pairs
 from jelxl.inputs.cells import Grid, is_blank
-from jelxl.inputs.layout import read_arguments
+from jelxl.inputs.ranges import read_arguments
 from jelxl.models import engine
 from jelxl.models.results import Results
 

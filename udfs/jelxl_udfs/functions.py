@@ -14,8 +14,8 @@ from jelxl.inputs.cells import is_blank
 from jelxl.inputs.fields import FIELDS, FORWARD, MODELS, POLICY_FIELDS, Unit
 from jelxl.inputs.items import Array
 from jelxl.inputs.labels import INPUTS, ITEM, POLICY, Vocabulary, nearest, output_named, quoted
-from jelxl.inputs.layout import read_arguments
 from jelxl.inputs.outputs import INVALID, OK, OUTPUTS
+from jelxl.inputs.ranges import read_arguments
 from jelxl.models import engine
 from jelxl.models.results import Results
 from jelxl_udfs.arguments import Range, Solved, grids, listed, single, solved
