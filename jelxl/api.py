@@ -106,9 +106,9 @@ def break_even(inputs: Inputs, name: str) -> float:
 
     Raises NoSolution if none of them does.
     """
-    from jelxl.analysis.break_even import nearest_flip
+    from jelxl.analysis.break_even import break_even_of
 
-    return nearest_flip(_item(inputs), INPUTS.name_of(name)).value
+    return break_even_of(_item(inputs), name)
 
 
 def fit_demand(

@@ -1,6 +1,7 @@
 """The functions, templates and macros in a real, headless LibreOffice Calc."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -106,6 +107,21 @@ def test_functions(soffice, profile, tmp_path):
     assert all(
         f"{name}(" in "".join([*scalars, *(formula for _, formula in arrays)]) for name in FUNCTIONS
     )
+
+
+def test_the_manuals_first_sheet(soffice, profile, tmp_path):
+    page, book = (ROOT / "docs" / "first-sheet.md").read_text("utf-8"), Workbook()
+    for label, value in re.findall(r"(?m)^\| \d+ \| (.+) \| (.+) \|$", page):
+        book.active.append([label, value if "%" in value else float(value)])
+    examples = re.findall(r"(?m)^\| `(=.+)` \| (.+?) \|", page)
+    for row, (formula, _) in enumerate(examples, 1):
+        book.active.cell(row, 4, formula)
+    book.save(tmp_path / "book.xlsx")
+    cells = recalculated(soffice, profile, tmp_path / "book.xlsx")[0].active["D"]
+    found = [
+        c.value if isinstance(c.value, str) else f"{c.value:,.2f}" for c in cells[: len(examples)]
+    ]
+    assert len(examples) > 5 and found == [shown for _, shown in examples]
 
 
 def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):

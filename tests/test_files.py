@@ -125,7 +125,7 @@ def test_workbooks(jelxl_command, tmp_path, suffix):
     assert "holding_rate (sheet 'Données', row 6, column G): found the error #DIV/0!" in run.err
 
 
-@pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
+@pytest.mark.parametrize("suffix", WRITERS)
 def test_a_date_is_not_a_number(tmp_path, suffix):
     path = tmp_path / f"items{suffix}"
     WRITERS[suffix](path, {"A": [HEADER, ["a", datetime.date(2026, 5, 20), *ROWS[0][2:]]]})

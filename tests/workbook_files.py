@@ -100,6 +100,9 @@ def _xlsb_sheet(rows, strings):
             elif isinstance(cell, str):
                 sheet += _record(7, place + struct.pack("<I", len(strings)))
                 strings.append(cell)
+            elif isinstance(cell, datetime.date):
+                days = (cell - datetime.date(1899, 12, 30)).days
+                sheet += _record(5, struct.pack("<IId", column, 1, days))
             elif cell is not None:
                 sheet += _record(5, place + struct.pack("<d", cell))
     return sheet + _record(146) + _record(130)
@@ -124,6 +127,9 @@ def xlsb(path, sheets):
         table = _record(159, struct.pack("<II", len(strings), len(strings)))
         table += b"".join(_record(19, b"\0" + _wide(text)) for text in strings) + _record(160)
         parts.writestr("xl/sharedStrings.bin", table)
+        # Two cell styles: General, and the built-in date format.
+        styles = b"".join(_record(47, struct.pack("<HH12x", 0, code)) for code in (0, 14))
+        parts.writestr("xl/styles.bin", _record(617, struct.pack("<I", 2)) + styles + _record(618))
 
 
 WRITERS = {".xlsx": xlsx, ".xlsm": xlsx, ".xls": xls, ".ods": ods, ".xlsb": xlsb}

@@ -9,14 +9,23 @@ from jelxl.errors import InputError, NoSolution
 from jelxl.inputs.catalogue import Catalogue
 from jelxl.inputs.fields import FIELDS, FORWARD
 from jelxl.inputs.items import Array
+from jelxl.inputs.labels import INPUTS
 from jelxl.inputs.outputs import UNPROFITABLE
 from jelxl.models import engine
 
-# Close together near the present value, and out to a million times it.
-_FACTORS = np.concatenate((np.geomspace(1.0, 3.0, 56)[1:], np.geomspace(3.0, 1e6, 48)[1:]))
 _FROM_ZERO = np.geomspace(1e-6, 1e12, 109)
-_DIGITS = 1e-9
 _NO_ANSWER, _LOSS, _PROFIT, _CREDIT, _REGULAR, _AHEAD = range(6)
+
+
+class Search(NamedTuple):
+    factors: Array  # tried up and down from the present value, and then zero
+    precision: float
+
+
+# Close together near the present value, and out to a million times it.
+THOROUGH = Search(np.append(np.geomspace(1, 3, 56)[1:], np.geomspace(3, 1e6, 48)[1:]), 1e-9)
+# For a report, which shows four digits of several inputs and no value that is far-fetched.
+NEARBY = Search(np.append(np.geomspace(1, 2, 13)[1:], np.geomspace(2, 20, 9)[1:]), 1e-5)
 
 
 class Flip(NamedTuple):
@@ -43,7 +52,7 @@ def _wording(now: int, then: int) -> str:
     return "the credit is taken" if then == _CREDIT else "the credit is not taken"
 
 
-def _first_flip(item: Catalogue, name: str, now: int, path: Array) -> Flip | None:
+def _first_flip(item: Catalogue, name: str, now: int, path: Array, precision: float) -> Flip | None:
     """The first flip along a path of values that starts where the decision is `now`."""
     whole = FIELDS[name].allowed.whole
     for _ in range(12):
@@ -53,17 +62,16 @@ def _first_flip(item: Catalogue, name: str, now: int, path: Array) -> Flip | Non
         if not len(changed):
             return None
         inside, outside, then = path[changed[0]], path[changed[0] + 1], decisions[changed[0] + 1]
-        if abs(outside - inside) <= (1.0 if whole else _DIGITS * abs(outside)):
+        if abs(outside - inside) <= (1.0 if whole else precision * abs(outside)):
             break
-        path = np.linspace(inside, outside, 65)
+        path = np.linspace(inside, outside, 17)
     if then == _NO_ANSWER:
         return None
     value = outside if whole or inside * outside else 0.0
     return Flip(float(f"{value:.9g}"), _wording(now, then))
 
 
-def nearest_flip(item: Catalogue, name: str, reach: float = np.inf) -> Flip:
-    """The search goes up and down by at most the factor `reach`, and then to zero."""
+def nearest_flip(item: Catalogue, name: str, search: Search = THOROUGH) -> Flip:
     item, field = pinned(item), FIELDS[name]
     model = model_of(item)
     if field.choices or model not in field.models:
@@ -75,11 +83,21 @@ def nearest_flip(item: Catalogue, name: str, reach: float = np.inf) -> Flip:
     if not np.isfinite(start) or (start == 0 and field.allowed.above_least):
         raise InputError(f"{name} is blank. Give it a value to start the search from.")
     now = int(_decisions(item, name, np.array([start]))[0])
-    factors = _FACTORS[reach >= _FACTORS]
+    factors = search.factors
     paths = [start * factors, np.append(start / factors, 0.0)] if start else [_FROM_ZERO]
     flips = [
-        flip for path in paths if (flip := _first_flip(item, name, now, np.append(start, path)))
+        flip
+        for path in paths
+        if (flip := _first_flip(item, name, now, np.append(start, path), search.precision))
     ]
     if not flips:
         raise NoSolution(f"The decision is the same for every value of {name} that has an answer.")
     return min(flips, key=lambda flip: abs(flip.value - start))
+
+
+def break_even_of(item: Catalogue, label: str) -> float:
+    """The nearest flip, in the unit that the label names."""
+    read = INPUTS.read(label, "")
+    if read is None:
+        raise InputError(INPUTS.unknown(label, ""))
+    return nearest_flip(item, read.field.name).value / read.factor * (100 if read.percent else 1)

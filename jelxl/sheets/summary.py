@@ -54,8 +54,8 @@ def _forward_advice(study: Study) -> str:
 def regular_course(study: Study) -> str:
     given = study.item.given()
     if study.result.model != "forward_buy" or not given.get("stock_on_hand"):
-        return "one more regular order now, at the old supply price, then trade at the new terms"
-    return "selling the stock on hand without ordering, then trade at the new terms"
+        return "place one more regular order at the old supply price, then trade at the new terms"
+    return "sell the stock on hand without ordering, then trade at the new terms"
 
 
 def _row(title: str, values: list[object], unit: Unit, style: Style = "body") -> list[Cell]:

@@ -3,7 +3,7 @@
 import numpy as np
 from openpyxl.utils import get_column_letter
 
-from jelxl.analysis.break_even import nearest_flip
+from jelxl.analysis.break_even import NEARBY, nearest_flip
 from jelxl.analysis.sweeps import numeric_inputs, pinned, scaled
 from jelxl.errors import InputError, NoSolution
 from jelxl.inputs.fields import FIELDS, MODELS
@@ -21,7 +21,7 @@ _DEFAULT_FACTORS = np.linspace(0.6, 1.4, 9)
 # A curve's coefficients mean little to a reader, and a held price is not for varying.
 _NOT_BY_DEFAULT = ("demand_a", "demand_b", "demand_c", "current_price", "production_cost")
 _BREAK_EVENS = 8
-_PLAUSIBLE = 20  # a break-even further off than this factor tells a planner nothing
+_PLAUSIBLE = round(NEARBY.factors[-1])
 
 
 def default_sweeps(study: Study) -> dict[str, Array]:
@@ -76,7 +76,7 @@ def _break_evens(page: Page, study: Study, swept: list[str]) -> None:
         if name not in numeric_inputs(study.item):
             continue
         try:
-            value, beyond = nearest_flip(study.item, name, _PLAUSIBLE)
+            value, beyond = nearest_flip(study.item, name, NEARBY)
         except (InputError, NoSolution):
             continue
         start = float(given[name])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from jelxl.analysis import sweeps
-from jelxl.analysis.break_even import nearest_flip
+from jelxl.analysis.break_even import break_even_of
 from jelxl.analysis.sales import fit_series, quality
 from jelxl.errors import InputError, NoSolution
 from jelxl.inputs import checks
@@ -13,7 +13,7 @@ from jelxl.inputs.catalogue import Catalogue, Column, from_columns, from_pairs
 from jelxl.inputs.cells import is_blank
 from jelxl.inputs.fields import FIELDS, FORWARD, MODELS, POLICY_FIELDS, Unit
 from jelxl.inputs.items import Array
-from jelxl.inputs.labels import INPUTS, ITEM, POLICY, Vocabulary, nearest, output_named, quoted
+from jelxl.inputs.labels import ITEM, POLICY, Vocabulary, nearest, output_named, quoted
 from jelxl.inputs.outputs import INVALID, OK, OUTPUTS
 from jelxl.inputs.ranges import read_arguments
 from jelxl.models import engine
@@ -160,12 +160,7 @@ def sweep(name: Range, values: Range, outputs: Range, *inputs: Range) -> Range:
 
 
 def break_even(name: Range, *inputs: Range) -> Range:
-    label = str(single(name, "input"))
-    read = INPUTS.read(label, "")
-    if read is None:
-        raise InputError(INPUTS.unknown(label, ""))
-    value = nearest_flip(read_arguments(grids(inputs)), read.field.name).value
-    return [[value / read.factor * (100 if read.percent else 1)]]
+    return [[break_even_of(read_arguments(grids(inputs)), str(single(name, "input")))]]
 
 
 def fit_demand(prices: Range, units: Range, periods_per_year: Range, curve: Range) -> Range:

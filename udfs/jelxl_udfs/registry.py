@@ -27,11 +27,6 @@ class Function(NamedTuple):
     takes_inputs: bool = True  # any number of `inputs` follow the arguments
     labelled: bool = False  # shows status and note instead of an error value
 
-    @property
-    def signature(self) -> str:
-        names = [f"[{a.name}]" if a.optional else a.name for a in self.arguments]
-        return f"{self.name}({', '.join(names + ['inputs…'] * self.takes_inputs)})"
-
 
 _INPUT = Argument("input", "The name of an input, such as supply_price.")
 _LIST = (
