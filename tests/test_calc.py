@@ -163,6 +163,22 @@ def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):
             )
 
 
+@pytest.mark.parametrize("kind", ["ods", "xls", "xlsx"])
+def test_files_that_calc_saved(soffice, profile, tmp_path, kind):
+    book = Workbook()
+    rows = [["item", *JOINT], [123, *JOINT.values()], [], [], ["bad", *JOINT.values()]]
+    for row in [["Price list"], [], [], *rows]:
+        book.active.append([None, None, *row])
+    book.active["C5"].number_format, book.active["O5"].number_format = "00000", "0%"
+    book.active["K5"], book.active["K8"] = "=2*100", "=1/0"
+    book.save(tmp_path / "book.xlsx")
+    options = ["--convert-to", kind, "--outdir", tmp_path / "saved", tmp_path / "book.xlsx"]
+    office.run_headless(soffice, profile, *options)
+    table = jelxl.solve_table(jelxl.read_table(tmp_path / "saved" / f"book.{kind}"))
+    assert (table["item"][0], table.price[0]) == ("00123", near(18.56, 0.005))
+    assert "row 8, column K): found the error" in table.note[1]
+
+
 def add_own_macro(profile, source):
     folder = profile / "user" / "basic" / "Standard"
     module = '<script:module xmlns:script="http://openoffice.org/2000/script" '

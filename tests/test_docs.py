@@ -45,7 +45,7 @@ def test_command_examples(jelxl_command, folder, page):
 
 def test_links():
     links = [
-        (page, link) for page, text in PAGES.items() for link in re.findall(r"\]\((\S+)\)", text)
+        (page, link) for page, text in PAGES.items() for link in re.findall(r"\]\(([^)]+)\)", text)
     ]
     assert len(links) > 30
     for page, link in links:

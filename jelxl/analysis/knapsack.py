@@ -63,7 +63,8 @@ def _exactly(curves: list[Curve], budget: float) -> Array:
                 entries += [(packs, weight, round(spend / curve.step))] if curve.step else []
                 weights.append((number, weight, spend))
     rows, columns, values = (np.array(part) for part in zip(*entries, strict=True))
-    matrix = coo_array((values, (rows, columns)), shape=(len(row_limits), len(gains)))
+    places = rows.astype(np.int32), columns.astype(np.int32)  # older SciPy takes no other kind
+    matrix = coo_array((values, places), shape=(len(row_limits), len(gains)))
     lower, upper = np.transpose(row_limits)
     solution = milp(
         -1e3 * np.array(gains) / max(np.abs(gains).max(), 1e-300),
