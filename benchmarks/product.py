@@ -31,14 +31,14 @@ import sys, jelxl
 from benchmarks.items import catalogue
 from benchmarks.timing import seconds
 small, large = (catalogue(sys.argv[1], size) for size in (100_000, 1_000_000))
-times = seconds(lambda: [jelxl.solve_table(small).shape for _ in range(3)],
-                lambda: jelxl.solve_table(large), rounds=int(sys.argv[2]))
+times = seconds(lambda: [jelxl.solve_table(small).shape for _ in range(10)],
+                lambda: jelxl.solve_table(large), rounds=2)
 peak = float("nan")
 if sys.platform != "win32":
     import resource
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak *= 1 if sys.platform == "darwin" else 1024
-print(times[1] / (times[0] / 3), peak)
+print(times[1] / (times[0] / 10), peak)
 """
 
 
@@ -48,7 +48,7 @@ def _python(*arguments: str) -> str:
 
 
 def _scale() -> Rows:
-    found = [_python("-c", _ONE_SIZE, model, "1").split() for model in MODELS]
+    found = [_python("-c", _ONE_SIZE, model).split() for model in MODELS]
     ratios, peaks = ([float(figure) for figure in column] for column in zip(*found, strict=True))
     spread = f"{min(ratios):.1f} to {max(ratios):.1f}×"
     yield ["1,000,000 items against 100,000, over the six models", spread, "11×"]

@@ -99,6 +99,10 @@ def _run(
     progress: Progress | None,
 ) -> Results:
     size, done = catalogue.size, 0
+    if size > _BLOCK:
+        # Once glibc has freed an array this large it keeps twice as much, instead of handing
+        # each block's working memory back and faulting it in again. The array is never touched.
+        np.empty(4_000_000)
     numbers = {name: np.full(size, np.nan) for name in ("price", "order_quantity")}
     status, note = np.full(size, OK, np.int8), np.full(size, "", object)
     results = Results(checked.model, status, note, numbers, np.zeros(size, dtype=bool))
