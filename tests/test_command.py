@@ -119,7 +119,8 @@ def test_a_file_that_is_open_in_excel_is_kept(jelxl_command, items, monkeypatch)
 
 def test_a_long_run_shows_progress(jelxl_command, items, monkeypatch):
     monkeypatch.setattr(terminal, "_QUIET_SECONDS", -1)
-    assert "Solved 2 of 2 items" in jelxl_command("solve", items).err
+    run = jelxl_command("solve", items, "-o", items.with_suffix(".xlsx"))
+    assert "Solved 2 of 2 rows" in run.err and "Laid out 3 of 3 rows" in run.err
 
 
 @pytest.mark.parametrize(

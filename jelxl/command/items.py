@@ -85,7 +85,8 @@ def solve(arguments: Namespace) -> int:
         _tell_troubles(catalogue, results)
     if arguments.output:
         table = export.result_table(catalogue, results)
-        save(arguments.output, export.to_file(table, arguments.output.suffix, "Results"))
+        progress = terminal.Progress("Laid out")
+        save(arguments.output, export.to_file(table, arguments.output.suffix, "Results", progress))
         terminal.tell(f"Wrote {arguments.output}")
     return _status(results)
 
@@ -134,10 +135,8 @@ def report(arguments: Namespace) -> int:
     if catalogue.size == 1 and results.ok[0] and budget is None:
         pages = item_pages(Study.of(catalogue), source.settings())
     else:
-        if catalogue.size > 5000:
-            terminal.tell(f"Writing {catalogue.size:,} rows")
         pages = catalogue_pages(catalogue, results, budget)
-    save(arguments.output, to_xlsx(pages))
+    save(arguments.output, to_xlsx(pages, terminal.Progress("Laid out")))
     terminal.tell(f"Wrote {arguments.output}")
     return _status(results)
 

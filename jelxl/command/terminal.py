@@ -46,13 +46,13 @@ def tell_some(messages: Sequence[str]) -> None:
 class Progress:
     """Silent for a quick run; a line every two seconds of a long one."""
 
-    def __init__(self) -> None:
-        self._last = time.monotonic()
+    def __init__(self, verb: str = "Solved") -> None:
+        self._verb, self._last = verb, time.monotonic()
 
     def __call__(self, done: int, total: int) -> None:
         if time.monotonic() - self._last > _QUIET_SECONDS:
             self._last = time.monotonic()
-            tell(f"Solved {done:,} of {total:,} items")
+            tell(f"{self._verb} {done:,} of {total:,} rows")
 
 
 def formatted(values: Sequence[object], unit: Unit) -> list[str]:

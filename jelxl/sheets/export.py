@@ -14,6 +14,7 @@ from jelxl.inputs.cells import is_blank
 from jelxl.inputs.fields import FIELDS, Unit
 from jelxl.inputs.numbers import Cells
 from jelxl.inputs.outputs import OUTPUTS
+from jelxl.models.engine import Progress
 from jelxl.models.results import Results
 
 Table = Mapping[str, Cells]
@@ -77,7 +78,7 @@ def to_json(table: Table) -> str:
     return "[\n" + ",\n".join(json.dumps(row, ensure_ascii=False) for row in rows) + "\n]\n"
 
 
-def _to_sheet(table: Table, name: str) -> bytes:
+def _to_sheet(table: Table, name: str, progress: Progress | None) -> bytes:
     from openpyxl.utils import get_column_letter
 
     from jelxl.sheets.page import Cell, Page, figures
@@ -95,12 +96,12 @@ def _to_sheet(table: Table, name: str) -> bytes:
     columns = [cells_of(label, _listed(cells)) for label, cells in table.items()]
     page.table(list(table), zip(*columns, strict=True))
     page.filtered = f"A1:{get_column_letter(len(table))}{len(page.rows)}"
-    return to_xlsx([page])
+    return to_xlsx([page], progress)
 
 
-def to_file(table: Table, suffix: str, sheet_name: str) -> bytes:
+def to_file(table: Table, suffix: str, sheet_name: str, progress: Progress | None = None) -> bytes:
     if suffix.lower() == ".xlsx":
-        return _to_sheet(table, sheet_name)
+        return _to_sheet(table, sheet_name, progress)
     if suffix.lower() == ".json":
         return to_json(table).encode(errors="replace")
     content = to_csv(table)

@@ -21,6 +21,7 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from jelxl.errors import InputError
+from jelxl.models.engine import Progress
 from jelxl.sheets.page import CHART_ROWS, LINE_POINTS, Cell, Page, Style
 
 NAVY = "1F3A5F"
@@ -94,7 +95,7 @@ class _Writer:
         written._style = self._style(cell, is_text or cell.style in ("text", "lead"), risky)
         return written
 
-    def write(self) -> None:
+    def write(self, progress: Progress | None) -> None:
         sheet, page, widths = self.sheet, self.page, self.page.widths()
         if len(page.rows) > _MOST_ROWS or len(widths) > _MOST_COLUMNS:
             raise InputError("The table is too large for a sheet. Write it to a .csv file.")
@@ -128,6 +129,8 @@ class _Writer:
             if height != LINE_POINTS + 1.5:
                 sheet.row_dimensions[number].height = height
             sheet.append([c and self._cell(c, number, at) for at, c in enumerate(row_cells, 1)])
+            if progress:
+                progress(number, len(heights))
 
     def _set_up_printing(self, widths: list[float], heights: list[float]) -> None:
         sheet, page = self.sheet, self.page
@@ -192,14 +195,14 @@ def _with_stored_results(xml: str, stored: dict[str, object]) -> str:
     return re.sub(r'<c r="(\w+)"([^>]*)>(<f>.*?</f>)<v ?(?:/>|></v>)</c>', filled, xml)
 
 
-def to_xlsx(pages: Sequence[Page]) -> bytes:
+def to_xlsx(pages: Sequence[Page], progress: Progress | None = None) -> bytes:
     book = Workbook(write_only=True)
     book.properties.creator = "jelxl"
     book.calculation.fullCalcOnLoad = False  # the stored results are current
     stored = {}
     for number, page in enumerate(pages, 1):
         writer = _Writer(book.create_sheet(page.name), page)
-        writer.write()
+        writer.write(progress)
         stored[f"xl/worksheets/sheet{number}.xml"] = writer.stored
     plain, complete = io.BytesIO(), io.BytesIO()
     book.save(plain)
