@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from functools import reduce
 
+from jelxl.analysis.budget import Budget, within_budget
 from jelxl.command import ALL_OK, SOME_NOT_OK, terminal
 from jelxl.errors import InputError
 from jelxl.inputs.catalogue import Catalogue, from_pairs, text
@@ -48,6 +49,17 @@ def _budget(arguments: Namespace) -> float | None:
     return float(given.values["budget"][0])
 
 
+def _solved(catalogue: Catalogue, amount: float | None) -> tuple[Results, Budget | None]:
+    results = engine.solve(catalogue, terminal.Progress())
+    if amount is None:
+        return results, None
+    from jelxl.sheets.catalogue_report import budget_sentence
+
+    budget = within_budget(catalogue, results, amount)
+    terminal.tell(budget_sentence(budget))
+    return budget.results, budget
+
+
 def _tell_troubles(catalogue: Catalogue, results: Results) -> None:
     rows = (~results.ok).nonzero()[0]
     names, statuses = catalogue.take(rows).names(), results.text("status")[rows]
@@ -67,14 +79,7 @@ def solve(arguments: Namespace) -> int:
     if arguments.output:
         check_target(arguments.output, export.SUFFIXES, arguments.file)
     amount, (_, catalogue) = _budget(arguments), _read(arguments)
-    results = engine.solve(catalogue, terminal.Progress())
-    if amount is not None:
-        from jelxl.analysis.budget import within_budget
-        from jelxl.sheets.catalogue_report import budget_sentence
-
-        budget = within_budget(catalogue, results, amount)
-        results = budget.results
-        terminal.tell(budget_sentence(budget))
+    results, _ = _solved(catalogue, amount)
     form = arguments.format or (None if arguments.output else "table")
     if form == "table":
         sys.stdout.write(terminal.results_text(catalogue, results))
@@ -112,8 +117,7 @@ def _row_named(catalogue: Catalogue, wanted: str) -> int:
 
 
 def report(arguments: Namespace) -> int:
-    from jelxl.analysis.budget import within_budget
-    from jelxl.sheets.catalogue_report import budget_sentence, catalogue_pages
+    from jelxl.sheets.catalogue_report import catalogue_pages
     from jelxl.sheets.item_report import item_pages
     from jelxl.sheets.study import Study
     from jelxl.sheets.workbook import to_xlsx
@@ -126,11 +130,7 @@ def report(arguments: Namespace) -> int:
                 "--budget is shared among all items, so it cannot go with --item. Give one."
             )
         catalogue = catalogue.take([_row_named(catalogue, arguments.item)])
-    results, budget = engine.solve(catalogue, terminal.Progress()), None
-    if amount is not None:
-        budget = within_budget(catalogue, results, amount)
-        results = budget.results
-        terminal.tell(budget_sentence(budget))
+    results, budget = _solved(catalogue, amount)
     _tell_troubles(catalogue, results)
     if catalogue.size == 1 and results.ok[0] and budget is None:
         pages = item_pages(Study.of(catalogue), source.settings())
