@@ -51,6 +51,15 @@ def test_perishable_items_at_the_edge_of_their_limits(seed):
     assert brute_force.check(random_item("joint_perishable", seed)).special_order > 0
 
 
+@pytest.mark.parametrize("seed", [742, 1215, 2002])
+def test_a_sharp_peak_at_capacity_does_not_depend_on_the_range_searched(seed):
+    item = random_item("joint_perishable", seed)
+    free = jelxl.solve(item)
+    for factor in (1.01, 1.03, 1.1, 1.3):
+        bounded = jelxl.solve(item, max_price=factor * max(free.price, free.before_price))
+        assert bounded.order_quantity == pytest.approx(free.order_quantity, rel=1e-6)
+
+
 @pytest.mark.parametrize(("model", "seed"), [("joint", 27572), ("trade_credit", 11497)])
 def test_a_narrow_window_of_profit_is_found(model, seed):
     assert brute_force.check(random_item(model, seed)).profit > 0

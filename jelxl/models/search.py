@@ -181,7 +181,8 @@ def _climb(
     """
     left, best, right = points
     here = np.where((here > left) & (here < right), here, best)
-    width, moved, last_curvature = _STENCIL_WIDTH * scale, right - left, items.full(np.nan)
+    # What comes here is often a sharp peak, where a wide stencil would cost digits.
+    width, moved, last_curvature = _STENCIL_WIDTH / 8 * scale, right - left, items.full(np.nan)
     tops, top_values, rows = best.copy(), best_value.copy(), np.arange(items.size)
 
     for _ in range(MOST_STEPS):
@@ -198,7 +199,7 @@ def _climb(
         right = np.where(centred, here + h, np.where(go_right, right, here))
         size = np.abs(step)
         agree = np.abs(curvature - last_curvature) < -0.05 * curvature
-        smooth = centred & agree & (size < 0.1 * h)
+        smooth = centred & agree & (size < 0.001 * h)
         best = np.where(smooth, here + step, np.where(worse, best, here))
         best_value = np.where(smooth, value + slope * step / 2, np.where(worse, best_value, value))
 
