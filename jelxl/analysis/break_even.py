@@ -12,6 +12,7 @@ from jelxl.inputs.items import Array
 from jelxl.inputs.labels import INPUTS
 from jelxl.inputs.outputs import UNPROFITABLE
 from jelxl.models import engine
+from jelxl.models.results import Results
 
 _FROM_ZERO = np.geomspace(1e-6, 1e12, 109)
 _NO_ANSWER, _LOSS, _PROFIT, _CREDIT, _REGULAR, _AHEAD = range(6)
@@ -33,8 +34,7 @@ class Flip(NamedTuple):
     beyond: str  # what holds past that value
 
 
-def _decisions(item: Catalogue, name: str, values: Array) -> Array:
-    results = engine.solve(item.repeat(len(values)).with_values({name: values}))
+def _decisions(item: Catalogue, results: Results) -> Array:
     if model_of(item) in FORWARD:
         decision = np.where(results.number("buy_forward") > 0, _AHEAD, _REGULAR)
         decision = np.where(results.ok, decision, _LOSS)
@@ -57,7 +57,7 @@ def _first_flip(item: Catalogue, name: str, now: int, path: Array, precision: fl
     whole = FIELDS[name].allowed.whole
     for _ in range(12):
         path = np.maximum(np.round(path), 1.0) if whole else path
-        decisions = _decisions(item, name, path)
+        decisions = _decisions(item, engine.solve(item.at_each({name: path})))
         changed = (decisions[1:] != now).nonzero()[0]
         if not len(changed):
             return None
@@ -82,7 +82,7 @@ def nearest_flip(item: Catalogue, name: str, search: Search = THOROUGH) -> Flip:
     start = float(item.given().get(name, field.blank))
     if not np.isfinite(start) or (start == 0 and field.allowed.above_least):
         raise InputError(f"{name} is blank. Give it a value to start the search from.")
-    now = int(_decisions(item, name, np.array([start]))[0])
+    now = int(_decisions(item, results)[0])
     factors = search.factors
     paths = [start * factors, np.append(start / factors, 0.0)] if start else [_FROM_ZERO]
     flips = [

@@ -12,7 +12,7 @@ from jelxl.analysis.fit import Fit, fit
 from jelxl.errors import InputError, NoSolution
 from jelxl.inputs.catalogue import Catalogue, Column, from_columns, from_pairs, text
 from jelxl.inputs.cells import Unreadable, is_blank
-from jelxl.inputs.checks import range_faults
+from jelxl.inputs.checks import range_faults, refuse_faults
 from jelxl.inputs.fields import ANY_NUMBER, FIELDS, NOT_NEGATIVE, POSITIVE, Field, Unit
 from jelxl.inputs.items import Array
 from jelxl.inputs.labels import ITEM, Vocabulary, key_of
@@ -50,8 +50,7 @@ def sales_vocabulary(controls: Sequence[str] = ()) -> Vocabulary:
 
 def _options(periods_per_year: object, curve: object) -> tuple[float, str | None]:
     given = from_pairs({"periods_per_year": periods_per_year, "curve": curve}.items(), _OPTIONS)
-    for _, message in range_faults(given, _OPTIONS.fields):
-        raise InputError(message)
+    refuse_faults(given, _OPTIONS.fields)
     periods = float(given.values.get("periods_per_year", [52.0])[0])
     chosen = given.values.get("curve")
     return periods, None if chosen is None else _OPTIONS.fields["curve"].choices[int(chosen[0])]

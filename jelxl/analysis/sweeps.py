@@ -62,7 +62,7 @@ def varied(item: Catalogue, values: dict[str, Array]) -> Catalogue:
         for follower, leader in _FOLLOWERS.items():
             if leader in values and follower not in values and follower in item.values:
                 values[follower] = item.values[follower] + values[leader] - item.values[leader]
-    return item.repeat(len(next(iter(values.values())))).with_values(values)
+    return item.at_each(values)
 
 
 class Sensitivity(NamedTuple):

@@ -8,7 +8,7 @@ from jelxl.analysis.budget import Budget, within_budget
 from jelxl.command import ALL_OK, SOME_NOT_OK, terminal
 from jelxl.errors import InputError
 from jelxl.inputs.catalogue import Catalogue, from_pairs, text
-from jelxl.inputs.checks import range_faults
+from jelxl.inputs.checks import refuse_faults
 from jelxl.inputs.fields import FIELDS, Field, Unit
 from jelxl.inputs.files import Source
 from jelxl.inputs.labels import INPUTS, Vocabulary, nearest, quoted
@@ -28,8 +28,7 @@ def _option(
             f"{flag} {name}: the value is missing. Write it as in --set order_cost=150."
         )
     given = from_pairs([(name, value)], vocabulary, f" (in {flag})", arguments.decimal or "")
-    for _, message in range_faults(given, vocabulary.fields):
-        raise InputError(message)
+    refuse_faults(given, vocabulary.fields)
     return given
 
 

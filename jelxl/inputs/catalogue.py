@@ -85,6 +85,10 @@ class Catalogue:
             labels=list(dict.fromkeys([*self.labels, *values])),
         )
 
+    def at_each(self, values: Mapping[str, Array]) -> "Catalogue":
+        """The first item, once for each row of these inputs."""
+        return self.repeat(len(next(iter(values.values())))).with_values(values)
+
     def overridden_by(self, later: "Catalogue") -> "Catalogue":
         """Both sets of inputs, with `later` winning wherever it is not blank."""
         if self.is_table and later.is_table and self.size != later.size:

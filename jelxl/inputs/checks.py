@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jelxl.errors import InputError
 from jelxl.inputs.catalogue import Catalogue, nowhere
 from jelxl.inputs.fields import (
     CURVES,
@@ -57,6 +58,12 @@ def range_faults(catalogue: Catalogue, fields: Mapping[str, Field]) -> Iterator[
         for row in out_of_range(fields[name], values).nonzero()[0].tolist():
             found = f"found {values[row]:.12g}; expected {fields[name].expected}."
             yield row, f"{name}{place(row)}: {found}"
+
+
+def refuse_faults(catalogue: Catalogue, fields: Mapping[str, Field]) -> None:
+    """For options, where one bad value stops the whole call."""
+    for _, message in range_faults(catalogue, fields):
+        raise InputError(message)
 
 
 class _Checker:

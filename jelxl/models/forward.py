@@ -19,7 +19,7 @@ NO_SPECIAL = "No special order keeps the limits, so do not buy ahead."
 DOES_NOT_PAY = "Buying ahead does not pay."
 AT_LIMIT = "The special order is at special_order_limit."
 # A gain below this part of the order's sales value is rounding.
-_NOISE = 1e-10
+NOISE = 1e-10
 
 
 class Course(NamedTuple):
@@ -101,7 +101,7 @@ def decide(
         "Give holding_rate or holding_cost, special_order_limit or max_cover_days.",
     )
     _judge_published(items, special, answer)
-    noise = _NOISE * special.price * (special.order + items.stock_on_hand)
+    noise = NOISE * special.price * (special.order + items.stock_on_hand)
     gain = np.where(np.abs(special.value) <= noise, 0.0, special.value)
     buy = exists & (gain > 0) & (special.order > 0)
     price, order = (

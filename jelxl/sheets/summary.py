@@ -7,6 +7,8 @@ from jelxl.sheets.formats import figure, number_format, sentences, title_of
 from jelxl.sheets.page import Cell, Page, Style, figures
 from jelxl.sheets.study import Study
 
+NO_NOTE = "No limit binds."
+
 
 def _steady_advice(study: Study) -> str:
     result, text = study.result, study.text
@@ -181,7 +183,7 @@ def summary_page(study: Study, sheet_name: str) -> Page:
         page.table(["Also", "Best policy"], more)
     page.heading("Limits that bind, and other notes")
     notes = sentences(" ".join([result.note, *study.item.notices]).strip())
-    for sentence in notes or ["No limit binds."]:
+    for sentence in notes or [NO_NOTE]:
         page.say(sentence)
     page.heading("Inputs used")
     page.table(["Input", "Value", "Unit"], input_rows(study))

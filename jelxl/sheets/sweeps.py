@@ -4,7 +4,7 @@ import numpy as np
 from openpyxl.utils import get_column_letter
 
 from jelxl.analysis.break_even import NEARBY, nearest_flip
-from jelxl.analysis.sweeps import numeric_inputs, pinned, scaled
+from jelxl.analysis.sweeps import numeric_inputs, scaled
 from jelxl.errors import InputError, NoSolution
 from jelxl.inputs.fields import FIELDS, MODELS
 from jelxl.inputs.items import Array
@@ -34,8 +34,7 @@ def default_sweeps(study: Study) -> dict[str, Array]:
 
 
 def _solve(study: Study, values: dict[str, Array]) -> Results:
-    size = len(next(iter(values.values())))
-    return engine.solve(pinned(study.item).repeat(size).with_values(values))
+    return engine.solve(study.item.at_each(values))
 
 
 def listed_values(name: str, values: Array) -> list[Cell]:

@@ -18,12 +18,12 @@ from jelxl.sheets import examples
 from jelxl.sheets.formats import number_format, title_of
 from jelxl.sheets.page import Cell, Page, Style
 from jelxl.sheets.study import Study
-from jelxl.sheets.summary import unit_shown
+from jelxl.sheets.summary import NO_NOTE, unit_shown
 
 TEMPLATES = (*MODELS, "catalogue")
 _SPARE_ROWS, _SWEEP_CELLS = 12, 10
 # Never empty text: without the add-in, Calc would calculate such a cell and show #NAME?.
-_NONE, _NO_NOTE = "–", "No limit binds."
+_NONE = "–"
 _CATALOGUE_RESULTS = {
     "price": ("price", "#,##0.00"),
     "order": ("order_quantity", "#,##0"),
@@ -130,8 +130,8 @@ def _model_page(name: str, study: Study, inputs: Mapping[str, object]) -> Page:
     block = f"$A${first}:$B${first + len(rows) - 1}"
     page.say("Check: OK", "lead", f'="Check: "&JEL_CHECK({block})', lines=2)
     note = f'JEL_RESULT("note",{block})'
-    notes_formula = f'=IF(JEL_RESULT("status",{block})<>"ok","",IF({note}="","{_NO_NOTE}",{note}))'
-    page.say(result.note or _NO_NOTE, formula=notes_formula, lines=2)
+    notes_formula = f'=IF(JEL_RESULT("status",{block})<>"ok","",IF({note}="","{NO_NOTE}",{note}))'
+    page.say(result.note or NO_NOTE, formula=notes_formula, lines=2)
     page.add()
     page.table(["Input", "Value", "Unit", "What it is"], rows)
     page.validations += [_validation(field, f"B{first + row}") for row, field in fields.items()]

@@ -6,6 +6,8 @@ from itertools import groupby
 from jelxl.inputs.fields import JOINT_FORWARD, WITH_SHIPMENTS, Unit
 from jelxl.models import engine
 from jelxl.models.answer import Step
+from jelxl.models.branching import TIE
+from jelxl.models.forward import NOISE
 from jelxl.sheets.page import Cell, Page, figures
 from jelxl.sheets.study import Study
 from jelxl.sheets.summary import regular_course
@@ -17,7 +19,7 @@ def _winner(steps: list[Step]) -> int:
     """Of cases that differ by rounding only, the first: fewer shipments, or not buying ahead."""
     top = max(step.value for step in steps)
     sales = max((step.price * step.order for step in steps if step.value > -math.inf), default=0.0)
-    noise = 1e-10 * sales if steps[0].is_gain else 4e-15 * abs(top)
+    noise = NOISE * sales if steps[0].is_gain else TIE * abs(top)
     return next(row for row, step in enumerate(steps) if step.value >= top - noise)
 
 

@@ -195,8 +195,7 @@ def check(*inputs: Range) -> Range:
 
 def inputs_of(model: Range) -> Range:
     chosen = from_pairs([("model", single(model, "model"))])
-    for message in chosen.faults.get("model", {}).values():
-        raise InputError(message)
+    checks.refuse_faults(chosen, FIELDS)
     wanted = chosen.given().get("model")
     rows: Range = [["input", "meaning", "unit", "default", "models"]]
     for field in FIELDS.values():
