@@ -3,7 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from jelxl.inputs.fields import CURVES, FORWARD, JOINT_FORWARD, WITH_SPOILAGE, WITH_VENDOR
+from jelxl.models import MODELS
+from jelxl.vocabulary.fields import CURVES
+
+FORWARD = [name for name, model in MODELS.items() if model.is_one_off]
+WITH_VENDOR, WITH_SPOILAGE, JOINT_FORWARD = (
+    [name for name, model in MODELS.items() if wanted in model.inputs]
+    for wanted in ("production_cost", "spoilage_rate", "backorder_cost")
+)
 
 
 def catalogue(model: str, size: int, grids: bool = False) -> pd.DataFrame:

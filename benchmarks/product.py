@@ -18,8 +18,8 @@ import jelxl
 from benchmarks.items import as_mappings, catalogue
 from benchmarks.timing import print_table, seconds
 from jelxl.command import main
-from jelxl.inputs.fields import MODELS
-from jelxl.models import engine
+from jelxl.models import MODELS
+from jelxl.solving import engine
 from jelxl_udfs import registry
 from jelxl_udfs.calc import office
 from jelxl_udfs.calc.addin import Profile

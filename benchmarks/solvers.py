@@ -9,10 +9,10 @@ import pandas as pd
 
 import jelxl
 from benchmarks import baseline
-from benchmarks.items import as_mappings, catalogue
+from benchmarks.items import FORWARD, as_mappings, catalogue
 from benchmarks.timing import print_table, seconds
-from jelxl.inputs.fields import FORWARD, MODELS
-from jelxl.models import branching
+from jelxl.models import MODELS
+from jelxl.trade import problem
 
 _TABLE_ITEMS, _BASELINE_ITEMS = 100_000, 200
 SAME = 1e-6  # of a year's sales, since the baseline finds prices to six digits
@@ -65,7 +65,7 @@ def _speed(model: str) -> list[str]:
 def _work(model: str) -> list[str]:
     items = catalogue(model, _TABLE_ITEMS)[:_BASELINE_ITEMS]
     with (
-        _counting(branching, "maximise", 1) as ours,
+        _counting(problem, "maximise", 1) as ours,
         _counting(baseline, "minimize", 0) as two_variables,
         _counting(baseline, "minimize_scalar", 0) as one_variable,
     ):

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import jelxl
 from jelxl.command import build_parser
-from jelxl.inputs.fields import FIELDS, MODELS
-from jelxl.inputs.outputs import OUTPUTS
+from jelxl.models import users_of
+from jelxl.vocabulary.fields import FIELDS
+from jelxl.vocabulary.outputs import OUTPUTS
 from jelxl_udfs.registry import FUNCTIONS, INPUTS_HELP
 
 PATH = Path(__file__).with_name("reference.md")
@@ -19,8 +20,12 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def _models(models: Sequence[str]) -> str:
-    return "all" if set(models) == set(MODELS) else ", ".join(models) or "only when evaluating"
+def _givers(name: str) -> str:
+    return (
+        "all"
+        if name in ("model", "status", "note")
+        else users_of(name, True) or "only when evaluating"
+    )
 
 
 def _functions() -> Iterator[list[str]]:
@@ -35,7 +40,7 @@ def _inputs() -> Iterator[list[str]]:
     for field in FIELDS.values():
         also = f" Also read as: {', '.join(field.trade_names)}." * bool(field.trade_names)
         about = [field.help + also, field.unit.value, field.expected, field.default]
-        yield [f"`{field.name}`", *about, _models(field.models)]
+        yield [f"`{field.name}`", *about, users_of(field.name)]
 
 
 def _python() -> Iterator[str]:
@@ -62,7 +67,7 @@ def _commands(parser: argparse.ArgumentParser) -> Iterator[str]:
 
 
 def reference() -> str:
-    outputs = ([f"`{o.name}`", o.title, o.unit.value, _models(o.models)] for o in OUTPUTS.values())
+    outputs = ([f"`{o.name}`", o.title, o.unit.value, _givers(o.name)] for o in OUTPUTS.values())
     parts = [
         "# Reference",
         "Generated from the code by `python docs/make_reference.py`.",

@@ -2,38 +2,40 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from jelxl.errors import InputError
-from jelxl.inputs.catalogue import Catalogue, Column, from_pairs
-from jelxl.inputs.fields import Unit
-from jelxl.inputs.labels import INPUTS, POLICY
-from jelxl.inputs.outputs import OUTPUTS
-from jelxl.models import engine
-from jelxl.models.results import Result as Result
-from jelxl.models.results import Results
+from jelxl.reading.catalogue import Catalogue, Column
+from jelxl.reading.columns import from_pairs
+from jelxl.reading.completion import completed
+from jelxl.solving import engine
+from jelxl.solving.result_table import Result as Result
+from jelxl.solving.result_table import Results
+from jelxl.vocabulary.fields import Unit
+from jelxl.vocabulary.labels import INPUTS, POLICY
+from jelxl.vocabulary.outputs import OUTPUTS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from jelxl.analysis.fit import Fit
+    from jelxl.sales.curves import Fit
 
 Inputs = Mapping[str, Any]
 
 
 def _item(inputs: Inputs | None, more: Inputs | None = None) -> Catalogue:
     if inputs is None:
-        return from_pairs((more or {}).items())
+        return completed(from_pairs((more or {}).items()))
     if not hasattr(inputs, "items") or hasattr(inputs, "columns"):
         raise InputError(
             f"Expected a mapping of input names to values, found {type(inputs).__name__}. "
             "A table goes to jelxl.solve_table."
         )
     item = from_pairs(inputs.items())
-    return item.overridden_by(from_pairs(more.items())) if more else item
+    return completed(item.overridden_by(from_pairs(more.items())) if more else item)
 
 
 def solve(inputs: Inputs | None = None, /, **more: Any) -> Result:
@@ -47,40 +49,72 @@ def solve(inputs: Inputs | None = None, /, **more: Any) -> Result:
 def evaluate(
     inputs: Inputs,
     /,
-    price: float,
-    order_quantity: float,
+    price: float | None = None,
+    order_quantity: float | None = None,
     shipments: int | None = None,
     shortage_days: float | None = None,
 ) -> Result:
-    """What a given policy earns. Left out, the shipments are the best and the wait the least."""
+    """What a given policy earns. Left out, the shipments are the best and the wait the least.
+
+    An item with no selling price needs no `price`. A forward buy's policy is its special order.
+    """
     given = zip(POLICY.fields, (price, order_quantity, shipments, shortage_days), strict=True)
     return engine.evaluate(_item(inputs), from_pairs(given, POLICY)).one()
 
 
-def solve_table(frame: "pd.DataFrame", /, **shared: Any) -> "pd.DataFrame":
+def solve_table(frame: "pd.DataFrame", /, *tables: "pd.DataFrame", **shared: Any) -> "pd.DataFrame":
     """The frame's columns, then each row's outputs. Keywords override the frame in every row.
 
-    A row without an answer says why in `status` and `note`, and the others are solved.
+    Further tables, such as stock or a price list, are joined by the item's key, and later ones
+    override earlier ones. A row without an answer says why in `status` and `note`.
     """
     import pandas as pd
 
-    from jelxl.inputs.frames import from_frame
+    from jelxl.reading import joins
+    from jelxl.reading.frames import ADDED, from_frame
+    from jelxl.reading.matching import Context
+    from jelxl.solving.offers import choose_offers
 
     catalogue = from_frame(frame)
-    _warn(catalogue.notices)
-    kept = [
-        (position, name if name.startswith("input_") else label)
-        for position, (label, name) in enumerate(zip(frame.columns, catalogue.labels, strict=True))
-        if name != "model"
-    ]
-    carried = frame.iloc[:, [position for position, _ in kept]]
-    carried = carried.set_axis([label for _, label in kept], axis="columns")
+    own = list(catalogue.labels)
+    for number, table in enumerate(tables, 2):
+        further = from_frame(table, Context(earlier=frozenset(catalogue.values)))
+        catalogue = joins.join(catalogue, further, f"table {number}")
+    joined = [label for label in catalogue.labels if label not in own and label != "model"]
     if shared:
         catalogue = catalogue.overridden_by(from_pairs(shared.items()))
-    outputs = _output_frame(engine.solve(catalogue))
-    return pd.concat([carried.reset_index(drop=True), outputs], axis="columns").set_axis(
-        frame.index
-    )
+    catalogue = completed(catalogue)
+    _warn(catalogue.notices)
+    results = engine.solve(catalogue, every_output=bool(tables) or "supplier" in catalogue.roles)
+    choose_offers(catalogue, results)
+
+    kept = [
+        (position, name if name.startswith("input_") else label)
+        for position, (label, name) in enumerate(zip(frame.columns, own, strict=True))
+        if name != "model"
+    ]
+    rows = slice(None) if catalogue.origin is None else catalogue.origin
+    carried = frame.iloc[rows, [position for position, _ in kept]]
+    index, carried = carried.index, carried.set_axis([label for _, label in kept], axis="columns")
+    # What read_table added goes last, so that every other column is where it has always been.
+    added = [name for name in frame.attrs.get(ADDED, ()) if name in carried.columns]
+    carried, extra = carried.reset_index(drop=True), _frame_of(catalogue, joined)
+    for label in catalogue.roles.get("supplier", ())[:1] if tables else ():
+        carried = (
+            carried.assign(**{label: list(catalogue.carried[label])}) if label in own else carried
+        )
+    outputs = _output_frame(results, [*(label for _, label in kept), *joined])
+    for part in (carried, extra):
+        if (
+            "safety_stock" in part
+            and "safety_stock" in catalogue.values
+            and "jel_safety_stock" in outputs
+        ):
+            part["safety_stock"] = outputs.pop("jel_safety_stock").fillna(part["safety_stock"])
+    parts = [carried.drop(columns=added), extra, outputs, carried[added]]
+    whole = pd.concat([part for part in parts if part.shape[1]], axis="columns").set_axis(index)
+    whole.attrs = {}
+    return whole
 
 
 def sweep(inputs: Inputs, /, **values: Iterable[Any]) -> "pd.DataFrame":
@@ -96,13 +130,15 @@ def sweep(inputs: Inputs, /, **values: Iterable[Any]) -> "pd.DataFrame":
 
     columns = [Column(name, listed(given)) for name, given in values.items()]
     points = sweeps.combinations(_item(inputs), columns)
-    names = [INPUTS.name_of(name) for name in values]
-    swept = pd.DataFrame({name: points.column(name) for name in names if name != "model"})
-    return pd.concat([swept, _output_frame(engine.solve(points))], axis="columns")
+    names = [name for name in map(INPUTS.name_of, values) if name != "model"]
+    swept = pd.DataFrame({name: points.column(name) for name in names})
+    results = engine.solve(points, every_output=False)
+    return pd.concat([swept, _output_frame(results, names)], axis="columns")
 
 
 def break_even(inputs: Inputs, name: str) -> float:
-    """The nearest value of one input at which buying ahead, using credit or making a profit flips.
+    """The nearest value of one input at which a decision flips: buying ahead, making a profit, or
+    taking the credit, a price break, free freight or the cash discount.
 
     Raises NoSolution if none of them does.
     """
@@ -124,10 +160,47 @@ def fit_demand(
     `controls` maps names to further series, such as a promotion flag, whose effect is not to
     be taken for that of price. Raises NoSolution where the sales give no falling curve.
     """
-    from jelxl.analysis.sales import fit_series
+    from jelxl.sales.series import fit_series
 
     extra = {name: list(series) for name, series in (controls or {}).items()}
     return fit_series(list(prices), list(units), periods_per_year, curve, extra)
+
+
+def fit_table(
+    sales: "pd.DataFrame | str | os.PathLike[str]",
+    /,
+    *,
+    by: str | Sequence[str] = (),
+    group: str | None = None,
+    controls: str | Sequence[str] = (),
+    periods_per_year: float | None = None,
+    curve: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> "pd.DataFrame":
+    """A row of inputs for each item in a table or file of sales, as `jelxl fit` gives it.
+
+    Pass it to `solve_table`, by itself or after a table of items. The account of the reading is
+    in `attrs["account"]`; rows that were left out, and doubts, also come as warnings.
+    """
+    import pandas as pd
+
+    from jelxl.reading.account import Topic, in_short
+    from jelxl.reading.files import Source, read_files
+    from jelxl.reading.frames import from_frame
+    from jelxl.reading.matching import Choices, Context
+    from jelxl.sales import export, fitting
+
+    context = Context(export.SALES, choices=Choices.of(columns or {}))
+    if isinstance(sales, str | os.PathLike):
+        table = read_files(Source(sales), None, [], context, None)
+    else:
+        table = from_frame(sales, context)
+    keys, named = ([given] if isinstance(given, str) else given for given in (by, controls))
+    fitted = fitting.fit_table(table, fitting.Options(keys, group, named, periods_per_year, curve))
+    _warn([text for topic, text in fitted.account if topic in (Topic.DOUBT, Topic.LEFT_OUT)])
+    frame = pd.DataFrame(fitted.columns)
+    frame.attrs["account"] = in_short(fitted.account, len(table.labels))
+    return frame
 
 
 def read_table(
@@ -136,21 +209,41 @@ def read_table(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> "pd.DataFrame":
     """A file's items, with inputs under their names and converted to their units.
 
-    A cell that cannot be read holds its message, which `solve_table` reports for that row.
+    `columns` maps a header to an input's name, with any unit, or to "" to set it aside. A header
+    that is matched by its words keeps its column, and its input is added at the end. A cell that
+    cannot be read holds its message, which `solve_table` reports for that row. What is doubtful
+    comes as warnings, and the whole account of the reading is in `attrs["account"]`.
     """
-    import pandas as pd
-
-    from jelxl.inputs.files import Source
+    from jelxl.reading.account import in_short
+    from jelxl.reading.files import Source, read_files
+    from jelxl.reading.frames import ADDED, SPENT
+    from jelxl.reading.matching import Choices, Context
 
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal: found {decimal!r}; expected '.' or ','.")
-    catalogue = Source(path, encoding, decimal or "").catalogue(sheet)
+    context = Context(decimal=decimal or "", choices=Choices.of(columns or {}))
+    catalogue = completed(read_files(Source(path, encoding), sheet, [], context, encoding))
     _warn([*catalogue.notices, *dict.fromkeys(n for ns in catalogue.notes.values() for n in ns)])
+    catalogue.spread_row_faults()
+    spent = [
+        *catalogue.read_labels(),
+        *(h for h, name in context.choices.pairs.values() if not name),
+    ]
+    frame = _frame_of(catalogue, [*catalogue.labels, *catalogue.unlisted()])
+    frame.attrs["account"] = in_short(catalogue.account, len(catalogue.labels))
+    frame.attrs[ADDED], frame.attrs[SPENT] = catalogue.unlisted(), spent
+    return frame
+
+
+def _frame_of(catalogue: Catalogue, labels: list[str]) -> "pd.DataFrame":
+    import pandas as pd
+
     columns = {}
-    for label in catalogue.labels:
+    for label in labels:
         cells = catalogue.column(label)
         # Left to itself pandas would turn a message into plain text, and lose its meaning.
         kind = object if catalogue.faults.get(label) else None
@@ -165,18 +258,18 @@ def _warn(notices: list[str]) -> None:
         warnings.warn(notice, stacklevel=3)
 
 
-def _output_frame(results: Results) -> "pd.DataFrame":
+def _output_frame(results: Results, taken: Sequence[object]) -> "pd.DataFrame":
     import pandas as pd
 
     columns: dict[str, Any] = {}
-    for name in results.names:
+    for name, label in results.labels(taken).items():
         unit = OUTPUTS[name].unit
         column = results.text(name) if unit is Unit.NONE else results.number(name)
         if unit is Unit.YES_NO:
-            columns[name] = pd.arrays.BooleanArray(column > 0, np.isnan(column))
+            columns[label] = pd.arrays.BooleanArray(column > 0, np.isnan(column))
         elif unit is Unit.COUNT:
             whole = np.nan_to_num(column).astype(np.int64)
-            columns[name] = pd.arrays.IntegerArray(whole, np.isnan(column))
+            columns[label] = pd.arrays.IntegerArray(whole, np.isnan(column))
         else:
-            columns[name] = column
+            columns[label] = column
     return pd.DataFrame(columns, copy=False)

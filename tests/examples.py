@@ -8,7 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 CASES = {
     case["id"]: case
-    for name in ("published", "computed")
+    for name in ("published", "computed", "buying")
     for case in json.loads((ROOT / "tests" / "cases" / f"{name}.json").read_text())
 }
 STEADY = ("retail", "joint", "trade_credit")

@@ -8,8 +8,9 @@ from benchmarks.items import catalogue
 from benchmarks.solvers import SAME, advantage
 from examples import MODELS, ROOT
 
-LAYERS = ("jelxl.errors", "jelxl.inputs", "jelxl.models", "jelxl.analysis", "jelxl.sheets")
-LAYERS += ("jelxl.api", "jelxl_udfs", "jelxl.command", "jelxl.__main__")
+FOLDERS = "errors progress records search vocabulary formats reading trade regular ahead explain "
+FOLDERS += "models solving sales analysis sheets planning api"
+LAYERS = (*(f"jelxl.{name}" for name in FOLDERS.split()), "jelxl_udfs", "jelxl.command", "jelxl.__")
 
 
 def layer_of(module):
@@ -25,7 +26,11 @@ def imports_in(path):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             assert not node.level, path
-            yield node.module
+            is_layer = node.module == "jelxl"
+            yield from (
+                f"jelxl.{one.name}".replace(".__version__", "") if is_layer else node.module
+                for one in node.names
+            )
 
 
 def test_no_layer_imports_from_one_above_it():

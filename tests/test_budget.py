@@ -11,8 +11,8 @@ import jelxl
 from examples import Dice, case
 from jelxl.analysis import knapsack
 from jelxl.analysis.budget import within_budget
-from jelxl.inputs.frames import from_frame
-from jelxl.models import engine
+from jelxl.reading.frames import from_frame
+from jelxl.solving import engine
 
 
 def some_items(seed, count, packs):

@@ -15,7 +15,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 import jelxl
 from examples import MODELS, ROOT, case
-from jelxl.inputs.outputs import OUTPUTS
+from jelxl.vocabulary.outputs import OUTPUTS
 from jelxl_udfs.calc import office
 from jelxl_udfs.calc.addin import Profile
 from jelxl_udfs.registry import FUNCTIONS

@@ -26,7 +26,7 @@ def items(tmp_path):
 
 def test_a_readable_table(jelxl_command, items):
     run = jelxl_command("solve", items)
-    assert (run.status, run.err) == (0, "")
+    assert (run.status, run.err) == (0, "Read: 2 rows with the header in row 1\n")
     assert run.out.splitlines()[2].split()[:5] == ["00123", "retail", "20.50", "200", "70.2"]
 
 
@@ -117,10 +117,12 @@ def test_a_file_that_is_open_in_excel_is_kept(jelxl_command, items, monkeypatch)
     assert target.read_text() == "mine" and set(items.parent.iterdir()) == {items, target}
 
 
-def test_a_long_run_shows_progress(jelxl_command, items, monkeypatch):
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_progress_is_shown_only_on_a_terminal(jelxl_command, items, monkeypatch, is_terminal):
     monkeypatch.setattr(terminal, "_QUIET_SECONDS", -1)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
     run = jelxl_command("solve", items, "-o", items.with_suffix(".xlsx"))
-    assert "Solved 2 of 2 rows" in run.err and "Laid out 3 of 3 rows" in run.err
+    assert ("Solving" in run.err, "Writing" in run.err, "\r" in run.err) == (is_terminal,) * 3
 
 
 @pytest.mark.parametrize(

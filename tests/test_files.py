@@ -7,7 +7,7 @@ import pytest
 from openpyxl import Workbook
 
 import jelxl
-from jelxl.inputs import workbooks
+from jelxl.formats import workbooks
 from workbook_files import ERROR, WRITERS, xlsx
 
 HEADER = ["item", "current_price", "current_demand", "supply_price", "order_cost", "holding_rate"]

@@ -5,9 +5,9 @@ from unittest.mock import patch
 import pytest
 
 from examples import case
-from jelxl.inputs.cells import error_cell
-from jelxl.inputs.fields import FIELDS
-from jelxl.models import engine
+from jelxl.formats.cells import error_cell
+from jelxl.solving import engine
+from jelxl.vocabulary.fields import FIELDS
 from jelxl_udfs import arguments
 from jelxl_udfs.protocol import ErrorValue
 from jelxl_udfs.registry import call

@@ -4,14 +4,15 @@ import contextlib
 import datetime
 import math
 import random
+import re
 
 import pytest
 
 import jelxl
 from examples import MODELS, random_item
-from jelxl.inputs.fields import FIELDS
-from jelxl.inputs.labels import INPUTS
-from jelxl.inputs.numbers import read_text
+from jelxl.reading.numbers import read_text
+from jelxl.vocabulary.fields import FIELDS
+from jelxl.vocabulary.labels import INPUTS
 from jelxl_udfs.registry import FUNCTIONS, call
 from test_files import CLEAN, GERMAN, HEADER, ROWS
 from workbook_files import WRITERS
@@ -34,7 +35,7 @@ def test_labels():
         label = nonsense(dice, dice.choice(list(FIELDS)))
         try:
             outcomes.add(INPUTS.read(label, "") is None)
-            assert "is not an input" in INPUTS.unknown(label, "")
+            assert re.search("is not an input|at most eight", INPUTS.unknown(label, ""))
         except jelxl.InputError as error:
             outcomes.add("unit" if "not understood" in str(error) else error)
     assert outcomes == {True, False, "unit"}

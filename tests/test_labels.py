@@ -9,9 +9,9 @@ import pytest
 
 import jelxl
 from examples import CASES, case
-from jelxl.inputs.fields import FIELDS
-from jelxl.inputs.labels import INPUTS, key_of
-from jelxl.sheets.formats import title_of
+from jelxl.sheets.digits import title_of
+from jelxl.vocabulary.fields import FIELDS
+from jelxl.vocabulary.labels import INPUTS, key_of
 
 # The price is held, so the order is the textbook sqrt(2·A·D/h) = 200.
 HELD = {
@@ -92,7 +92,10 @@ def test_a_bad_value_is_named(label, value, words):
         (HELD | {"elasticity": 0}, "Leave it blank"),
         (HELD | {"elasticity": 2, "demand_curve": "quadratic"}, "a quadratic needs"),
         (HELD | {"demand_curve": "cubic"}, "expected one of linear, isoelastic"),
-        (HELD | {"new_supply_price": 9}, "expected supply_price, 10, or more"),
+        (
+            HELD | {"new_supply_price": 9, "accounting": "published"},
+            "expected supply_price, 10, or more",
+        ),
         (HELD | {"price_ending": 0.99}, "needs a price_step"),
         (HELD | {"setup_cost": 5}, "point to the retail model.*set model"),
         (HELD | {"model": "forward_buy"}, "new_supply_price: missing"),

@@ -9,8 +9,8 @@ import brute_force
 import jelxl
 from brute_force import solved
 from examples import FORWARD, MODELS, STEADY, in_other_money, random_item
-from jelxl.inputs.fields import Unit
-from jelxl.inputs.outputs import OUTPUTS
+from jelxl.vocabulary.fields import Unit
+from jelxl.vocabulary.outputs import OUTPUTS
 
 MONEY_UNITS = (Unit.PRICE, Unit.MONEY, Unit.MONEY_A_YEAR)
 

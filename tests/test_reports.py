@@ -11,27 +11,27 @@ from openpyxl import load_workbook
 import jelxl
 from brute_force import solved
 from examples import CASES, FORWARD, MODELS, ROOT, case, random_item
+from jelxl import models
 from jelxl.analysis import risk
 from jelxl.analysis.profiles import Profiles
-from jelxl.analysis.timeline import timeline
-from jelxl.inputs.catalogue import from_pairs
-from jelxl.inputs.outputs import OUTPUTS
-from jelxl.inputs.settings import Settings
-from jelxl.sheets.examples import EXAMPLES
-from jelxl.sheets.formats import shown
+from jelxl.reading.columns import from_pairs
+from jelxl.reading.settings import Settings
+from jelxl.sheets.digits import shown
 from jelxl.sheets.item_report import item_pages
 from jelxl.sheets.sensitivity import sensitivity_page
-from jelxl.sheets.study import Study
+from jelxl.sheets.solved_item import SolvedItem
 from jelxl.sheets.templates import TEMPLATES
 from jelxl.sheets.workbook import to_xlsx
 from jelxl.sheets.working import working_page
+from jelxl.vocabulary.outputs import OUTPUTS
 from test_labels import HELD
 
+EXAMPLES = {name: dict(model.example) for name, model in models.MODELS.items()}
 CHANGED = {name: entry for name, entry in CASES.items() if "change" in entry}
 
 
 def study_of(inputs):
-    return Study.of(from_pairs(inputs.items()))
+    return SolvedItem.of(from_pairs(inputs.items()))
 
 
 def read_back(*pages):
@@ -117,7 +117,15 @@ def test_the_report_of_a_template(jelxl_command, tmp_path, model):
     path = tmp_path / "report.xlsx"
     assert jelxl_command("report", ROOT / "workbooks" / f"{model}.xlsx", "-o", path).status == 0
     book = load_workbook(path)
-    assert book.sheetnames == ["Summary", "Working", "Sensitivity", "Sweeps", "Risk", "Charts"]
+    assert book.sheetnames == [
+        "Summary",
+        "Working",
+        "Sensitivity",
+        "Sweeps",
+        "Risk",
+        "Charts",
+        "Reading",
+    ]
     assert (
         f"harge {jelxl.solve(EXAMPLES[model], model=model).price:.2f}"
         in book["Summary"]["A4"].value
@@ -209,10 +217,12 @@ def test_the_orders_that_keep_99_percent():
 def test_the_stock_chart_averages_what_the_vendor_pays_for():
     item = case("joint-elasticity-1.245", max_shipments=4)
     study = study_of(item)
-    stock, order = timeline(study.item, study.result), study.result.order_quantity
-    one_run = stock.days < 4 * study.result.cycle_days - 1e-9
-    assert stock.buyer.max() == pytest.approx(order)
-    assert stock.vendor[one_run].mean() == pytest.approx(order / 2 * (3 * 0.2 + 0.8), rel=0.03)
+    stock, order = study.timeline, study.result.order_quantity
+    one_run = stock.buyer.days < 4 * study.result.cycle_days - 1e-9
+    assert stock.buyer.units.max() == pytest.approx(order)
+    assert stock.vendor.units[one_run].mean() == pytest.approx(
+        order / 2 * (3 * 0.2 + 0.8), rel=0.03
+    )
 
 
 @pytest.fixture

@@ -6,20 +6,27 @@ import numpy as np
 
 from jelxl.analysis.sweeps import model_of, pinned
 from jelxl.errors import InputError, NoSolution
-from jelxl.inputs.catalogue import Catalogue
-from jelxl.inputs.fields import FIELDS, FORWARD
-from jelxl.inputs.items import Array
-from jelxl.inputs.labels import INPUTS
-from jelxl.inputs.outputs import UNPROFITABLE
-from jelxl.models import engine
-from jelxl.models.results import Results
+from jelxl.reading.catalogue import Catalogue
+from jelxl.records import Floats
+from jelxl.solving import engine
+from jelxl.solving.result_table import Results
+from jelxl.trade.terms import Taken
+from jelxl.vocabulary.fields import FIELDS, PAYMENT_TERMS, Unit
+from jelxl.vocabulary.labels import INPUTS
+from jelxl.vocabulary.outputs import UNPROFITABLE
 
 _FROM_ZERO = np.geomspace(1e-6, 1e12, 109)
-_NO_ANSWER, _LOSS, _PROFIT, _CREDIT, _REGULAR, _AHEAD = range(6)
+# A decision is one of these, or else the terms that a regular order takes, which count from 0.
+_NO_ANSWER, _LOSS, _REGULAR, _AHEAD = range(-4, 0)
+_TERMS = {
+    Taken.CREDIT: ("the credit is taken", "the credit is not taken"),
+    Taken.CASH_DISCOUNT: ("paying early pays", "paying early does not pay"),
+    Taken.FREE_FREIGHT: ("the order is sent free", "freight is paid"),
+}
 
 
 class Search(NamedTuple):
-    factors: Array  # tried up and down from the present value, and then zero
+    factors: Floats  # tried up and down from the present value, and then zero
     precision: float
 
 
@@ -34,13 +41,13 @@ class Flip(NamedTuple):
     beyond: str  # what holds past that value
 
 
-def _decisions(item: Catalogue, results: Results) -> Array:
-    if model_of(item) in FORWARD:
+def _decisions(item: Catalogue, results: Results) -> Floats:
+    if model_of(item).is_one_off:
         decision = np.where(results.number("buy_forward") > 0, _AHEAD, _REGULAR)
         decision = np.where(results.ok, decision, _LOSS)
     else:
-        decision = np.where(results.number("uses_credit") > 0, _CREDIT, _PROFIT)
-        decision = np.where(results.number("profit") > 0, decision, _LOSS)
+        loses = ~results.ok | (results.number("profit") <= 0)
+        decision = np.where(loses, _LOSS, results.number("terms_taken"))
     return np.where(results.ok | (results.status == UNPROFITABLE), decision, _NO_ANSWER)
 
 
@@ -49,12 +56,18 @@ def _wording(now: int, then: int) -> str:
         return "there is no profit" if then == _LOSS else "there is a profit"
     if then in (_REGULAR, _AHEAD):
         return "buying ahead pays" if then == _AHEAD else "buying ahead does not pay"
-    return "the credit is taken" if then == _CREDIT else "the credit is not taken"
+    if now // Taken.BREAK != then // Taken.BREAK:
+        reached = then // Taken.BREAK
+        return f"the order is at price break {reached}" if reached else "no price break is taken"
+    flag = max(flag for flag in _TERMS if (now ^ then) & flag)
+    return _TERMS[flag][not then & flag]
 
 
-def _first_flip(item: Catalogue, name: str, now: int, path: Array, precision: float) -> Flip | None:
+def _first_flip(
+    item: Catalogue, name: str, now: int, path: Floats, precision: float
+) -> Flip | None:
     """The first flip along a path of values that starts where the decision is `now`."""
-    whole = FIELDS[name].allowed.whole
+    whole = FIELDS[name].allowed.whole or FIELDS[name].unit is Unit.DATE
     for _ in range(12):
         path = np.maximum(np.round(path), 1.0) if whole else path
         decisions = _decisions(item, engine.solve(item.at_each({name: path})))
@@ -68,23 +81,33 @@ def _first_flip(item: Catalogue, name: str, now: int, path: Array, precision: fl
     if then == _NO_ANSWER:
         return None
     value = outside if whole or inside * outside else 0.0
-    return Flip(float(f"{value:.9g}"), _wording(now, then))
+    return Flip(float(f"{value:.9g}"), _wording(now, int(then)))
 
 
 def nearest_flip(item: Catalogue, name: str, search: Search = THOROUGH) -> Flip:
     item, field = pinned(item), FIELDS[name]
     model = model_of(item)
-    if field.choices or model not in field.models:
-        raise InputError(f"{name} is not a number that the {model} model uses. Name one that is.")
+    if field.choices or field is PAYMENT_TERMS or name not in model.inputs:
+        raise InputError(
+            f"{name} is not a number that the {model.name} model uses. Name one that is."
+        )
     results = engine.solve(item)
     if results.status[0] != UNPROFITABLE:
         results.one()
-    start = float(item.given().get(name, field.blank))
+    start = float(
+        item.given().get(name, 0.0 if name in ("stock_on_hand", "on_order") else field.blank)
+    )
     if not np.isfinite(start) or (start == 0 and field.allowed.above_least):
         raise InputError(f"{name} is blank. Give it a value to start the search from.")
     now = int(_decisions(item, results)[0])
     factors = search.factors
     paths = [start * factors, np.append(start / factors, 0.0)] if start else [_FROM_ZERO]
+    if field.unit is Unit.DATE:
+        paths = [start + way * np.unique(np.geomspace(1, 730, 100).round()) for way in (1, -1)]
+    elif name in ("service_level", "cash_discount") and start:
+        # A share is tried all the way to the ends of its range.
+        ends = (field.allowed.most, field.allowed.least)
+        paths = [np.linspace(start, end, 2 * len(factors))[1:] for end in ends]
     flips = [
         flip
         for path in paths
@@ -100,4 +123,6 @@ def break_even_of(item: Catalogue, label: str) -> float:
     read = INPUTS.read(label, "")
     if read is None:
         raise InputError(INPUTS.unknown(label, ""))
-    return nearest_flip(item, read.field.name).value / read.factor * (100 if read.percent else 1)
+    value = nearest_flip(item, read.field.name).value / read.unit.factor
+    pack = float(item.value("pack_size")[0]) ** read.unit.packs
+    return value / pack * (100 if read.unit.percent else 1)

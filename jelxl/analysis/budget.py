@@ -1,17 +1,25 @@
 """Sharing a limited sum among the forward buys of a catalogue."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from jelxl.analysis.knapsack import Curve, best_spends
-from jelxl.inputs.catalogue import Catalogue
-from jelxl.inputs.items import Array
-from jelxl.models import engine, forward
-from jelxl.models.results import Results
+from jelxl import progress
+from jelxl.ahead import special_outputs
+from jelxl.analysis import knapsack
+from jelxl.analysis.knapsack import Curve, Points
+from jelxl.reading.catalogue import Catalogue
+from jelxl.records import Bools, Floats, Ints, given_or
+from jelxl.solving import engine
+from jelxl.solving.result_table import Results
 
-_LEVELS = 24  # points on each gain curve to start with
+_LEVELS = 24  # points on each gain curve to start with, where the choice is exact
 _ROUNDS = 4  # each adds points around the choice of the last, four times closer
+_FEW_LEVELS = 3  # and where the price of money settles it
+_FINE_POINTS = 200_000  # up to this many solves, a long list gets more levels
+_ROWS_AT_ONCE = 100_000
+_UNEVEN = ("break_quantity_1", "cash_discount", "days_to_change", "change_date")
 
 
 class Budget(NamedTuple):
@@ -21,61 +29,59 @@ class Budget(NamedTuple):
     spent: float
     gain_without_limit: float
     marginal_gain: float  # what one more unit of money would earn
+    is_cut_short: bool = False  # the search ran out of time, so a better choice may exist
 
 
-def extra_spend(catalogue: Catalogue, results: Results) -> Array:
-    """What buying ahead spends beyond what would be ordered now anyway."""
-    extra = results.number("order_quantity") - _ordered_anyway(catalogue, results)
-    price = catalogue.values.get("supply_price", np.nan)
-    return np.where(results.number("buy_forward") > 0, extra * price, 0.0)
-
-
-def _ordered_anyway(catalogue: Catalogue, results: Results) -> Array:
-    stocked = catalogue.values.get("stock_on_hand", np.zeros(catalogue.size)) > 0
-    stocked &= results.text("model") == "forward_buy"
-    return np.where(stocked, 0.0, results.number("before_order_quantity"))
+def extra_spend(results: Results) -> Floats:
+    """What buying ahead spends by the last day, beyond what the regular course would."""
+    return given_or(results.number("extra_spend"), 0.0)
 
 
 class _Buys:
-    """The items that would buy ahead, and their gain for any cap on the extra spend."""
+    """Items that would buy ahead, and their gain for any cap on the extra spend."""
 
-    def __init__(self, catalogue: Catalogue, free: Results, rows: Array) -> None:
-        self.items = catalogue.take(rows)
-        self.price = self.items.values["supply_price"]
-        self.anyway = _ordered_anyway(catalogue, free)[rows]
-        self.wanted = extra_spend(catalogue, free)[rows]
-        self.step = np.nan_to_num(self.items.values.get("pack_size", 0.0)) * self.price
+    def __init__(self, items: Catalogue, wanted: Floats, gain: Floats, order: Floats) -> None:
+        self.items, self.wanted, self.gain, self._order = items, wanted, gain, order
+        price = given_or(items.value("deal_price"), items.value("supply_price"))
+        is_even = ~np.any([items.value(name) > 0 for name in _UNEVEN], axis=0)
+        self.step = given_or(items.value("pack_size"), 0.0) * price * is_even
+        # Where no regular order is replaced, the curve starts at the smallest order allowed.
+        is_all_extra = is_even & (wanted >= order * price * (1 - 1e-9))
+        least = given_or(items.value("min_order"), 0.0) * price * is_all_extra
+        packs = np.ceil(least / np.fmax(self.step, 1e-300) - 1e-9)
+        self.least = np.where(self.step > 0, packs * self.step, least)
 
-    def order_limit(self, which: Array, spend: Array) -> Array:
-        limit: Array = self.anyway[which] + spend / self.price[which]
-        return limit
+    def take(self, rows: Ints) -> "_Buys":
+        return _Buys(self.items.take(rows), self.wanted[rows], self.gain[rows], self._order[rows])
 
-    def whole_packs(self, which: Array, spend: Array) -> Array:
-        step = self.step[which]
-        packs = np.floor(spend / np.where(step > 0, step, 1.0) + 1e-4)
-        return np.clip(np.where(step > 0, packs * step, spend), 0.0, self.wanted[which])
-
-    def solve(self, which: Array, spend: Array) -> Results:
-        limit = self.order_limit(which, spend)
-        return engine.solve(self.items.take(which).with_values({"special_order_limit": limit}))
-
-    def points(self, spends: Array) -> tuple[Array, Array]:
-        """The gain at each cap, a row for each item. NaN where no special order fits."""
-        which = np.repeat(np.arange(len(spends)), spends.shape[1])
-        caps = self.whole_packs(which, spends.ravel())
-        gains = self.solve(which, caps).number("special_gain")
-        return caps.reshape(spends.shape), gains.reshape(spends.shape)
-
-    def least_spend(self) -> Array:
-        """Where each curve starts: at the smallest special order that the limits allow."""
-        least = np.nan_to_num(self.items.values.get("min_order", 0.0)) * self.price
-        least = np.where(self.anyway > 0, 0.0, least)
-        return np.where(
-            self.step > 0, np.ceil(least / np.fmax(self.step, 1e-300) - 1e-9) * self.step, least
+    def whole_packs(self, spend: Floats) -> Floats:
+        step, wanted = (
+            column.reshape(-1, *[1] * (spend.ndim - 1)) for column in (self.step, self.wanted)
         )
+        packs = np.floor(spend / np.where(step > 0, step, 1.0) + 1e-4)
+        return np.clip(np.where(step > 0, packs * step, spend), 0.0, wanted)
+
+    def solve(self, rows: Ints, spend: Floats) -> Results:
+        with progress.heard_by(None):
+            return engine.solve(self.items.take(rows), spend_limit=spend)
+
+    def points(self, spends: Floats) -> Points:
+        """The gain at each cap, a row for each item. NaN where no special order fits."""
+        caps = self.whole_packs(spends).ravel()
+        which, gains = np.repeat(np.arange(len(spends)), spends.shape[1]), np.empty(spends.size)
+        for start in range(0, len(caps), _ROWS_AT_ONCE):
+            part = slice(start, start + _ROWS_AT_ONCE)
+            found = self.solve(which[part], caps[part])
+            pays = found.number("gain") > 0
+            gains[part] = np.where(pays, found.number("gain"), found.number("special_gain"))
+            # Between two breaks or packs a plan may spend less than it is allowed.
+            caps[part] = np.where(
+                pays & (self.step[which[part]] == 0), extra_spend(found), caps[part]
+            )
+        return Points(caps.reshape(spends.shape), gains.reshape(spends.shape))
 
 
-def _curve(spend: Array, gain: Array, step: float) -> Curve:
+def _curve(spend: Floats, gain: Floats, step: float) -> Curve:
     known = ~np.isnan(gain)
     # Points too close together would make the slopes between them noise.
     _, first = np.unique(np.round(spend[known] / spend.max(), 6), return_index=True)
@@ -84,33 +90,52 @@ def _curve(spend: Array, gain: Array, step: float) -> Curve:
     return Curve(spend, gain - gain[spend == 0].max(initial=0.0), step)
 
 
-def _share_out(buys: _Buys, amount: float) -> Array:
-    least, everyone = buys.least_spend(), np.arange(len(buys.wanted))
-    most = np.maximum(np.minimum(buys.wanted, amount), least)
-    spacing = (most - least) / _LEVELS
-    levels = least[:, None] + spacing[:, None] * np.arange(_LEVELS + 1)
-    spend, gain = buys.points(np.column_stack((levels, buys.wanted)))
-    known = 0
+def _exactly(buys: _Buys, amount: float) -> tuple[Floats, bool]:
+    """Each item's spend, and whether the search was cut short."""
+    most = np.maximum(np.minimum(buys.wanted, amount), buys.least)
+    spacing = (most - buys.least) / _LEVELS
+    levels = buys.least[:, None] + spacing[:, None] * np.arange(_LEVELS + 1)
+    points, known = buys.points(np.column_stack((0 * most, levels, buys.wanted))), 0
     for count in range(_ROUNDS + 1):
-        curves = [_curve(*points) for points in zip(spend, gain, buys.step, strict=True)]
+        progress.advance("Sharing the budget", count, _ROUNDS + 1)
+        curves = [_curve(*each) for each in zip(*points, buys.step, strict=True)]
         if sum(len(curve.spend) for curve in curves) == known:
             break  # every pack nearby had been tried already
         known = sum(len(curve.spend) for curve in curves)
-        chosen = buys.whole_packs(everyone, best_spends(curves, amount))
+        spends, is_cut_short = knapsack.best_spends(curves, amount)
+        chosen = buys.whole_packs(spends)
+        if is_cut_short:
+            break
         if count < _ROUNDS:
             spacing = spacing / 4
             around = np.maximum(spacing, buys.step)[:, None] * np.arange(-4, 5)
-            more_spend, more_gain = buys.points(chosen[:, None] + around)
-            spend, gain = np.hstack((spend, more_spend)), np.hstack((gain, more_gain))
+            points = points.beside(buys.points(chosen[:, None] + around))
     # The solver keeps the budget only to its own tolerance, so trim what is over.
     while (over := chosen.sum() - amount) > 1e-12 * amount:
-        divisible = (buys.step == 0) & (chosen - over >= least)
+        divisible = (buys.step == 0) & (chosen - over >= buys.least)
         trim = int(np.argmax(np.where(divisible, chosen, 0) if divisible.any() else chosen))
         chosen[trim] = max(chosen[trim] - max(over, buys.step[trim]), 0.0)
-    return chosen
+    return chosen, is_cut_short
 
 
-def _marginal_gain(buys: _Buys, chosen: Array) -> float:
+def _by_the_price_of_money(buys: _Buys, amount: float) -> tuple[Floats, Floats, float]:
+    """Each item's spend, how close a call it was, and that price."""
+    count = min(max(_FINE_POINTS // 8 // len(buys.wanted), _FEW_LEVELS), _LEVELS)
+    spacing = (buys.wanted - buys.least) / count
+    points = Points(buys.wanted[:, None], buys.gain[:, None])
+    progress.advance("Sharing the budget", 0, 4)
+    points = points.beside(buys.points(buys.least[:, None] + spacing[:, None] * np.arange(count)))
+    # Smooth curves are now known well enough to aim at the answer; the next points check the aim.
+    for done, offsets in enumerate(([-1.0, 1.0], [0.0]), 1):
+        progress.advance("Sharing the budget", done, 4)
+        aim = knapsack.aim(points, amount)
+        around = np.maximum(spacing / 6, buys.step / 2)[:, None] * offsets
+        points = points.beside(buys.points((aim + buys.step / 2)[:, None] + around))
+    progress.advance("Sharing the budget", 3, 4)
+    return knapsack.at_the_margin(points, amount)
+
+
+def _marginal_gain(buys: _Buys, chosen: Floats) -> float:
     """The best rate at which any one item would turn a little more money into gain."""
     everyone, more = np.arange(len(chosen)), np.maximum(buys.step, 1e-4 * buys.wanted)
     more = np.where(chosen < buys.wanted, np.minimum(more, buys.wanted - chosen), 0.0)
@@ -118,31 +143,61 @@ def _marginal_gain(buys: _Buys, chosen: Array) -> float:
     return float(((then - now)[more > 0] / more[more > 0]).max(initial=0.0))
 
 
-def within_budget(catalogue: Catalogue, free: Results, amount: float) -> Budget:
-    """The results with the forward buys that gain most for `amount` of extra spend."""
-    wanted = extra_spend(catalogue, free)
-    unlimited = float(free.number("gain")[free.number("buy_forward") > 0].sum())
+def _share_out(buys: _Buys, amount: float) -> tuple[Floats, float, bool]:
+    """Each item's spend, what one more unit of money would earn, and whether time ran out."""
+    chosen: Floats = np.zeros(len(buys.wanted))
+    is_cut_short = False
+    if amount == 0 or len(chosen) <= knapsack.CORE:
+        chosen, is_cut_short = _exactly(buys, amount) if amount else (chosen, False)
+        return chosen, _marginal_gain(buys, chosen), is_cut_short
+    chosen, closeness, rate = _by_the_price_of_money(buys, amount)
+    # Only the closest calls are chosen exactly. The longer the list, the less hangs on them.
+    size = max(min(knapsack.CORE, knapsack.CORE**2 // len(chosen)), knapsack.FEW)
+    core = np.argsort(closeness, kind="stable")[:size]
+    left = amount - chosen.sum() + chosen[core].sum()
+    if left > 0:
+        chosen[core], is_cut_short = _exactly(buys.take(core), left)
+    return chosen, rate, is_cut_short
+
+
+def within_budget(
+    catalogue: Catalogue, free: Results, amount: float, chosen: Bools | None = None
+) -> Budget:
+    """The results with the forward buys that gain most for `amount` of extra spend.
+
+    `chosen` leaves out the offers that are not ordered from.
+    """
+    counts = free.ok if chosen is None else chosen
+    wanted = extra_spend(free) * counts
+    unlimited = float(
+        free.number("gain")[counts & ((free.number("buy_forward") > 0) | (wanted > 0))].sum()
+    )
     if wanted.sum() <= amount:
         return Budget(free, amount, wanted.sum(), wanted.sum(), unlimited, 0.0)
-    rows = (wanted > 0).nonzero()[0]
-    buys = _Buys(catalogue, free, rows)
-    chosen = _share_out(buys, amount) if amount > 0 else np.zeros(len(rows))
-    cut = (chosen < buys.wanted * (1 - 1e-9)).nonzero()[0]
-    limited = buys.solve(cut, chosen[cut])
-    limited.note = np.array([_blame_budget(note) for note in limited.note], dtype=object)
-    results = free.replacing(rows[cut], limited)
-    spent = float(extra_spend(catalogue, results).sum())
-    return Budget(results, amount, wanted.sum(), spent, unlimited, _marginal_gain(buys, chosen))
+    (rows,) = (wanted > 0).nonzero()
+    items = replace(catalogue, carried={}, roles={}).take(rows)
+    buys = _Buys(
+        items, wanted[rows], free.number("gain")[rows], free.number("order_quantity")[rows]
+    )
+    spends, rate, is_cut_short = _share_out(buys, amount)
+    results = free.take(np.arange(catalogue.size))
+    (cut,) = (spends < buys.wanted * (1 - 1e-9)).nonzero()
+    for start in range(0, len(cut), _ROWS_AT_ONCE):
+        part = cut[start : start + _ROWS_AT_ONCE]
+        limited = buys.solve(part, spends[part])
+        blamed = {note: _blame_budget(note) for note in set(limited.note)}
+        limited.note = np.array([blamed[note] for note in limited.note], dtype=object)
+        results.put(rows[part], limited)
+    spent = float((extra_spend(results) * counts).sum())
+    return Budget(results, amount, wanted.sum(), spent, unlimited, rate, is_cut_short)
 
 
 def _blame_budget(note: str) -> str:
-    """The limit that was tightened is the budget's, not the supplier's."""
-    left_out = forward.NO_SPECIAL in note or forward.DOES_NOT_PAY in note
-    for sentence in (forward.NO_SPECIAL, forward.DOES_NOT_PAY, forward.AT_LIMIT):
-        note = note.replace(sentence, "")
+    """It is the budget that keeps these items from buying ahead, not the supplier or the price."""
+    kept = note.replace(special_outputs.NO_SPECIAL, "").replace(special_outputs.DOES_NOT_PAY, "")
     cause = (
-        "The budget is not enough to buy this ahead."
-        if left_out
-        else "The budget limits this order."
+        "The budget limits this order."
+        if kept == note
+        else "The budget is not enough to buy this ahead."
     )
-    return " ".join([cause, *note.split()])
+    return " ".join([cause, *kept.split()])

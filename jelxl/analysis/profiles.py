@@ -5,36 +5,44 @@ from typing import NamedTuple
 import numpy as np
 
 from jelxl.analysis.risk import special_policy, steady_policy
-from jelxl.inputs.catalogue import Catalogue
-from jelxl.inputs.fields import FORWARD
-from jelxl.inputs.items import Array
-from jelxl.models import engine
-from jelxl.models.results import Result
+from jelxl.models import MODELS
+from jelxl.reading.catalogue import Catalogue
+from jelxl.records import Bools, Floats
+from jelxl.solving import engine
+from jelxl.solving.result_table import Result
 
 NEAR_BEST = 0.99
 _POINTS = 40  # on each side of the best
 
 
 class Profile(NamedTuple):
-    points: Array
-    values: Array  # NaN where there is no answer
-    allowed: Array  # whether the point keeps the bounds
+    points: Floats
+    values: Floats  # NaN where there is no answer
+    allowed: Bools  # whether the point keeps the bounds
     best: tuple[float, float]
 
 
 class Profiles:
     def __init__(self, item: Catalogue, result: Result) -> None:
         self._item = item
-        self.is_gain = result.model in FORWARD
+        self.is_gain = MODELS[result.model].is_one_off
         self._policy = special_policy(item, result) if self.is_gain else steady_policy(result)
+        self.is_cost = not self.is_gain and result.profit is None
         self.best: float = result.special_gain if self.is_gain else result.profit
+        self.best = -result.yearly_cost if self.is_cost else self.best
+        self.thresholds = sorted(
+            float(value)
+            for name, value in item.given().items()
+            if name.startswith(("break_quantity", "free_freight_order", "credit_min_order"))
+            and value
+        )
         self.exists = bool(self._policy["order_quantity"])
 
-    def _along(self, name: str, points: Array) -> Profile:
-        policy: dict[str, Array | float] = {**self._policy, name: points}
+    def _along(self, name: str, points: Floats) -> Profile:
+        policy: dict[str, Floats | float] = {**self._policy, name: points}
         policy.pop("shipments", None)
         results = engine.try_policies(self._item.repeat(len(points)), **policy)
-        values = results.number("gain" if self.is_gain else "profit")
+        values = results.number("merit")
         return Profile(
             points, values, results.ok & ~results.outside, (self._policy[name], self.best)
         )
@@ -42,7 +50,12 @@ class Profiles:
     def _around(self, name: str, low: float, high: float) -> Profile:
         best = self._policy[name]
         below, above = np.linspace(low, best, _POINTS + 1), np.linspace(best, high, _POINTS + 1)
-        return self._along(name, np.concatenate((below, above[1:])))
+        points = np.concatenate((below, above[1:]))
+        if name == "order_quantity":
+            # A point on each side of a threshold, so that the line jumps there.
+            inside = np.array([size for size in self.thresholds if low < size <= high])
+            points = np.unique(np.concatenate((points, inside, inside * (1 - 1e-6))))
+        return self._along(name, points)
 
     def by_price(self) -> Profile:
         price = self._policy["price"]
@@ -56,9 +69,13 @@ class Profiles:
     def by_order(self, near_best: tuple[float, float]) -> Profile:
         order = self._policy["order_quantity"]
         low = min(0.35 * order, max(0.7 * near_best[0], 0.05 * order))
-        return self._around(
-            "order_quantity", low, max(2 * order, min(1.25 * near_best[1], 8 * order))
+        high = max(2 * order, min(1.25 * near_best[1], 8 * order))
+        nearby = [size for size in self.thresholds if size < 12 * order]
+        high, low = (
+            max([high, *(1.15 * size for size in nearby)]),
+            min([low, *(0.8 * size for size in nearby)]),
         )
+        return self._around("order_quantity", low, high)
 
     def near_best_orders(self) -> tuple[float, float]:
         """The unbroken range of orders that keep the bounds and 99% of the best."""

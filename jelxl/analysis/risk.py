@@ -4,21 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jelxl.analysis.slopes import Slope, slope_of, turned
 from jelxl.analysis.sweeps import model_of, numeric_inputs, pinned, varied
 from jelxl.errors import InputError
-from jelxl.inputs.catalogue import Catalogue
-from jelxl.inputs.fields import FIELDS, FORWARD
-from jelxl.inputs.items import Array
-from jelxl.models import engine, joint, retail, steady
-from jelxl.models.answer import Answer
-from jelxl.models.results import Result
+from jelxl.reading.catalogue import Catalogue
+from jelxl.records import Floats
+from jelxl.solving import engine
+from jelxl.solving.result_table import Result
+from jelxl.vocabulary.fields import FIELDS
 
 DRAWS, SEED, DEFAULT_SPREAD = 2000, 1, 0.1
-# Estimates, as opposed to terms and limits, which are known. A curve's b is left out: on its
-# own it moves the level of demand by an amount that depends on the currency.
+# Estimates, as opposed to terms and limits, which are known. The curve's slope has its own range.
 _UNCERTAIN = (
     "current_demand",
-    "elasticity",
     "demand_a",
     "order_cost",
     "handling_cost",
@@ -33,6 +31,10 @@ _UNCERTAIN = (
     "vendor_spoilage_rate",
     "vendor_interest",
     "backorder_cost",
+    "demand_cv",
+    "demand_sd",
+    "lead_time_sd_days",
+    "diverted_margin",
 )
 
 Ranges = dict[str, tuple[float, float]]
@@ -41,9 +43,10 @@ Ranges = dict[str, tuple[float, float]]
 class Risk(NamedTuple):
     ranges: Ranges
     alternative: str
-    outcomes: Array  # profit or gain in each draw that has an answer
-    advantage: Array  # over the alternative, in the same draws
+    outcomes: Floats  # profit or gain in each draw that has an answer
+    advantage: Floats  # over the alternative, in the same draws
     outside: int  # draws in which the recommended policy breaks a limit
+    slope: Slope | None  # the elasticity, where it was drawn from its own spread
 
     @property
     def chance_of_worse(self) -> float:
@@ -59,7 +62,7 @@ def default_ranges(item: Catalogue) -> Ranges:
     }
 
 
-def _draws(item: Catalogue, ranges: Ranges) -> Catalogue:
+def _draws(item: Catalogue, ranges: Ranges, slope: Slope | None) -> Catalogue:
     random, values = np.random.default_rng(SEED), {}
     for name, (low, high) in ranges.items():
         if name not in numeric_inputs(item):
@@ -69,7 +72,12 @@ def _draws(item: Catalogue, ranges: Ranges) -> Catalogue:
             )
         drawn = random.uniform(low, high, DRAWS)
         values[name] = np.round(drawn) if FIELDS[name].allowed.whole else drawn
-    return varied(item, values)
+    draws = varied(item, values) if values else item.repeat(DRAWS)
+    if slope is None:
+        return draws
+    # Either way, the range that is shown is two of `error` on each side.
+    spread = random.normal(size=DRAWS) if slope.is_fitted[0] else random.uniform(-2, 2, DRAWS)
+    return turned(draws, slope, spread)
 
 
 def special_policy(item: Catalogue, result: Result) -> dict[str, float]:
@@ -89,31 +97,29 @@ def steady_policy(result: Result, prefix: str = "") -> dict[str, float]:
 
 def todays_policy(item: Catalogue) -> dict[str, float]:
     """current_price with current_order, or with the best order at that price."""
-    model, items = engine.prepared(item)
+    model, given = engine.prepared(item)
     with np.errstate(all="ignore"):
-        if model == "retail":
-            items = retail.prepare(items, items.supply_price, Answer(1))
-            columns = steady.today(items, retail.relax, retail.describe)
-        else:
-            items = joint.prepare(items, items.supply_price, items.production_cost, Answer(1))
-            columns = steady.today(items, joint.relax, joint.describe)
+        policy = model.todays_policy(given)
+    columns = policy.outputs() if policy else {}
     return steady_policy(Result({name: float(column[0]) for name, column in columns.items()}))
 
 
 def _alternative(item: Catalogue, result: Result) -> tuple[str, dict[str, float] | None]:
-    if result.get("uplift") and result.uplift > 1e-9 * abs(result.profit):
+    if result.get("uplift") and result.uplift > 1e-9 * abs(result.profit or result.yearly_cost):
         return "today's policy", todays_policy(item)
     if result.get("independent_price") is not None:
         return "deciding alone", steady_policy(result, "independent_")
-    return "not selling the item", None
+    return "not selling the item" * (result.profit is not None), None
 
 
 def assess(item: Catalogue, result: Result, ranges: Ranges | None = None) -> Risk | None:
     """None for a forward buy that has no special order to weigh."""
     item = pinned(item)
+    has_curve = item.given().keys() & {"elasticity", "demand_a"}
+    slope = slope_of(item, np.array([result.price])) if has_curve and not ranges else None
     ranges = ranges or default_ranges(item)
-    draws = _draws(item, ranges)
-    if model_of(item) in FORWARD:
+    draws = _draws(item, ranges, slope)
+    if model_of(item).is_one_off:
         if not result.special_order:
             return None
         tried = engine.try_policies(draws, **special_policy(item, result))
@@ -122,10 +128,10 @@ def assess(item: Catalogue, result: Result, ranges: Ranges | None = None) -> Ris
         alternative = "not buying ahead" if result.buy_forward else "buying ahead"
     else:
         tried = engine.try_policies(draws, **steady_policy(result))
-        outcomes = advantage = tried.number("profit")
+        outcomes = advantage = tried.number("merit")
         alternative, policy = _alternative(item, result)
         if policy:
-            advantage = outcomes - engine.try_policies(draws, **policy).number("profit")
+            advantage = outcomes - engine.try_policies(draws, **policy).number("merit")
     answered = ~np.isnan(advantage)
     outside = int(tried.outside[answered].sum())
-    return Risk(ranges, alternative, outcomes[answered], advantage[answered], outside)
+    return Risk(ranges, alternative, outcomes[answered], advantage[answered], outside, slope)

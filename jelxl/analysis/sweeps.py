@@ -1,24 +1,35 @@
 """Solving one item again with other values of its inputs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from jelxl.errors import InputError
-from jelxl.inputs.catalogue import Catalogue, Column, from_columns
-from jelxl.inputs.checks import check
-from jelxl.inputs.fields import FIELDS, FORWARD, MODELS
-from jelxl.inputs.items import Array
-from jelxl.inputs.labels import INPUTS
-from jelxl.models import engine
-from jelxl.models.results import Results
+from jelxl.models import MODELS
+from jelxl.models.model import Model
+from jelxl.reading.catalogue import Catalogue, Column
+from jelxl.reading.columns import listed_values
+from jelxl.reading.completion import completed
+from jelxl.records import Floats
+from jelxl.solving import engine
+from jelxl.solving.checks import check
+from jelxl.solving.result_table import Results
+from jelxl.vocabulary.fields import BREAKS, FIELDS, MODEL_NAMES, Unit
+from jelxl.vocabulary.labels import INPUTS
 
 MAX_POINTS = 1_000_000
 CHANGES = (-0.2, -0.1, 0.1, 0.2)
-_RISES = {"new_supply_price": "supply_price", "new_production_cost": "production_cost"}
-_FOLLOWERS = {**_RISES, "special_production_cost": "production_cost"}
+# Inputs that are varied by their distance from another: a rise, a discount, the days to a date.
+_MEASURED_FROM = {
+    "new_supply_price": "supply_price",
+    "new_production_cost": "production_cost",
+    "deal_price": "supply_price",
+    **{price: "supply_price" for _, price in BREAKS},
+    "change_date": "today",
+}
+_FOLLOWERS = {**_MEASURED_FROM, "special_production_cost": "production_cost"}
 
 
 def pinned(item: Catalogue) -> Catalogue:
@@ -31,9 +42,9 @@ def pinned(item: Catalogue) -> Catalogue:
     return item.with_values({"model": checked.model.astype(float)})
 
 
-def model_of(item: Catalogue) -> str:
+def model_of(item: Catalogue) -> Model:
     """The model of a pinned item."""
-    return MODELS[int(item.values["model"][0])]
+    return MODELS[MODEL_NAMES[int(item.values["model"][0])]]
 
 
 def combinations(item: Catalogue, columns: Sequence[Column]) -> Catalogue:
@@ -49,41 +60,55 @@ def combinations(item: Catalogue, columns: Sequence[Column]) -> Catalogue:
         raise InputError("An input is swept twice. List its values once.")
     points = pinned(item).repeat(math.prod(sizes))
     for column, positions in zip(columns, np.indices(sizes), strict=True):
-        listed = from_columns([column], len(column.cells), True).take(positions.ravel())
+        listed = listed_values(column).take(positions.ravel())
         points = points.with_values(listed.values)
         points.faults.update(listed.faults)
-    return points
+        points.packs, points.carried = points.packs | listed.packs, points.carried | listed.carried
+    return completed(points)
 
 
-def varied(item: Catalogue, values: dict[str, Array]) -> Catalogue:
-    """The item at each of these values. When a cost moves, its announced rise is kept."""
+def varied(item: Catalogue, values: Mapping[str, Floats]) -> Catalogue:
+    """The item at each of these values. When a cost moves, its rise and discounts are kept."""
     values = dict(values)
-    if model_of(item) in FORWARD:
-        for follower, leader in _FOLLOWERS.items():
-            if leader in values and follower not in values and follower in item.values:
-                values[follower] = item.values[follower] + values[leader] - item.values[leader]
+    for follower, leader in _FOLLOWERS.items():
+        if leader in values and follower not in values and follower in numeric_inputs(item):
+            values[follower] = item.values[follower] + values[leader] - item.values[leader]
     return item.at_each(values)
 
 
 class Sensitivity(NamedTuple):
     name: str
-    is_rise: bool  # the change is to the rise, not to the new figure
-    values: Array  # of the input, one for each of CHANGES
+    title: str  # of what is changed: for a new price it is the rise, not the figure
+    values: Floats  # of the input, one for each of CHANGES
     results: Results
 
 
-def scaled(item: Catalogue, name: str, factors: Array) -> Array:
+def scaled(item: Catalogue, name: str, factors: Floats) -> Floats:
     """An input times each factor. For a cost after the rise, it is the rise that is scaled."""
     given = item.given()
-    start = float(given.get(_RISES.get(name, ""), 0.0))
+    start = float(given.get(_MEASURED_FROM.get(name, ""), 0.0))
     values = start + (float(given[name]) - start) * factors
+    if name == "service_level":
+        return np.maximum(1 - (1 - float(given[name])) * (2 - factors), 0.5)  # the risk is scaled
+    if FIELDS[name].unit is Unit.DATE:
+        return np.round(values)
     return np.maximum(np.round(values), 1.0) if FIELDS[name].allowed.whole else values
 
 
 def numeric_inputs(item: Catalogue) -> list[str]:
     """The numbers that were given and that the item's model uses."""
-    fields = (FIELDS[name] for name in item.given())
-    return [field.name for field in fields if not field.choices and model_of(item) in field.models]
+    inputs = model_of(item).inputs
+    return [n for n in item.given() if not FIELDS[n].choices and n in inputs and n != "today"]
+
+
+def _title(name: str, item: Catalogue) -> str:
+    words, start = name.replace("_", " "), item.given().get(_MEASURED_FROM.get(name, ""))
+    if name.startswith("new_"):
+        way = "Fall" if item.values[name][0] < float(start or 0.0) else "Rise"
+        return f"{way} in {words.removeprefix('new ')}"
+    if name == "change_date":
+        return "Days to the change date"
+    return f"Discount of {words}" if start else words.capitalize()
 
 
 def sensitivity(item: Catalogue) -> list[Sensitivity]:
@@ -91,5 +116,5 @@ def sensitivity(item: Catalogue) -> list[Sensitivity]:
     for name in numeric_inputs(item):
         values = scaled(item, name, 1 + np.array(CHANGES))
         results = engine.solve(varied(item, {name: values}))
-        found.append(Sensitivity(name, name in _RISES, values, results))
+        found.append(Sensitivity(name, _title(name, item), values, results))
     return found

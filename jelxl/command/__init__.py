@@ -1,21 +1,25 @@
 """The `jelxl` command. This module only parses, so that `--help` loads nothing heavy."""
 
 import argparse
+import errno
 import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from jelxl import __version__
+from jelxl import __version__, progress
+from jelxl.command import terminal
 from jelxl.errors import InputError, NoSolution
 
 ALL_OK, SOME_NOT_OK, NOTHING_DONE = 0, 1, 2
 
 
 def _add_reading(parser: argparse.ArgumentParser, name: str, what: str) -> None:
-    kinds = "CSV, TSV, .xlsx, .xlsm, .xlsb, .xls or .ods"
+    kinds = "CSV, TSV, .xlsx, .xlsm, .xlsb, .xls, .ods, HTML or XML"
     parser.add_argument("file", metavar=name, type=Path, help=f"{what}: {kinds}")
     parser.add_argument("--sheet", help="the sheet to read, if several hold inputs")
     parser.add_argument(
@@ -27,10 +31,26 @@ def _add_reading(parser: argparse.ArgumentParser, name: str, what: str) -> None:
         metavar="MARK",
         help="the decimal mark, . or , where 1,200 is ambiguous",
     )
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="HEADER=NAME",
+        help="read that column as this input, with any unit; HEADER= sets it aside; may be "
+        "repeated",
+    )
 
 
 def _add_items(parser: argparse.ArgumentParser) -> None:
     _add_reading(parser, "FILE", "one item as a block, or a catalogue as a table")
+    parser.add_argument(
+        "--with",
+        dest="further",
+        action="append",
+        default=[],
+        metavar="FILE[:SHEET]",
+        help="join another table by the item's key, such as stock or a price list; may be repeated",
+    )
     parser.add_argument(
         "--set",
         action="append",
@@ -42,7 +62,7 @@ def _add_items(parser: argparse.ArgumentParser) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="jelxl",
         description="The best price and order size, by joint economic lot sizing.",
         epilog="Exit status: 0 if every item is ok, 1 if some item is not, "
@@ -56,7 +76,7 @@ def build_parser() -> argparse.ArgumentParser:
         added.set_defaults(module=module)
         return added
 
-    solve = command("solve", "items", "find each item's best price and order size")
+    solve = command("solve", "items", "find the orders to place and the prices to charge")
     _add_items(solve)
     solve.add_argument(
         "-o", "--output", type=Path, metavar="OUT", help="write a .csv, .xlsx or .json file"
@@ -81,28 +101,35 @@ def build_parser() -> argparse.ArgumentParser:
     )
     report.add_argument("--item", help="give this row of a catalogue the full analysis")
 
-    fit = command("fit", "items", "fit demand curves to sales")
-    _add_reading(fit, "SALES", "a row for each period, with price and units")
+    fit = command("fit", "sales", "fit demand curves to sales")
+    _add_reading(fit, "SALES", "sales by period or by invoice line")
     fit.add_argument(
         "-o", "--output", type=Path, metavar="OUT", help="write a .csv, .xlsx or .json file"
     )
     fit.add_argument(
         "--by",
+        action="append",
+        default=[],
         metavar="COLUMN",
-        help="the column that names the item (default: item, sku, product or article)",
+        help="a column that names the item (default: found by its header); may be repeated",
+    )
+    fit.add_argument(
+        "--group",
+        metavar="COLUMN",
+        help="items with the same value here compete (default: category, group or family; or none)",
     )
     fit.add_argument(
         "--curve", help="linear, isoelastic, quadratic or exponential (default: the best)"
     )
     fit.add_argument(
-        "--periods-per-year", metavar="N", default="52", help="rows in a year (default: 52)"
+        "--periods-per-year", metavar="N", help="periods in a year (default: from the dates, or 52)"
     )
     fit.add_argument(
         "--control",
         action="append",
         default=[],
         metavar="COLUMN",
-        help="a column to control for, such as a promotion flag; may be repeated",
+        help="a further column to control for; none turns the usual controls off; may be repeated",
     )
 
     templates = command("templates", "items", "write workbooks to fill in")
@@ -149,27 +176,63 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+class _Parser(argparse.ArgumentParser):
+    """An abbreviation that named one option in the first release names it still."""
+
+    def _get_option_tuples(self, option_string: str) -> list[Any]:
+        matches = super()._get_option_tuples(option_string)
+        older = [match for match in matches if match[1] not in ("--column", "--with", "--group")]
+        return older or matches
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    if sys.stdout is None:
+        sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115  # it was closed before the start
     arguments = build_parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # An item's name must not stop the run where the console cannot show it.
-        is_data = getattr(arguments, "format", None) in ("csv", "json")
-        sys.stdout.reconfigure(encoding="utf-8" if is_data else None, errors="replace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected on Windows, it would be in a code page that lacks most alphabets.
+            is_data = getattr(arguments, "format", None) in ("csv", "json") or not stream.isatty()
+            stream.reconfigure(encoding="utf-8" if is_data else None, errors="replace")
     run = getattr(import_module(f"jelxl.command.{arguments.module}"), arguments.command)
-    try:
+    with progress.heard_by(terminal.Bar() if sys.stderr and sys.stderr.isatty() else None):
         status: int = run(arguments)
-        sys.stdout.flush()
-    except (InputError, NoSolution) as error:
-        print(f"jelxl: {error}", file=sys.stderr)
-        return NOTHING_DONE
-    except BrokenPipeError:
-        # The reader, such as `head`, has seen enough.
+    sys.stdout.flush()
+    return status
+
+
+def _stop_writing() -> None:
+    with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _run(argv)
+    except (InputError, NoSolution) as error:
+        trouble = str(error)
+    except BrokenPipeError:
+        _stop_writing()  # the reader, such as `head`, has seen enough
         return ALL_OK
     except OSError as error:
-        print(f"jelxl: {error}. Check the path and its permissions.", file=sys.stderr)
-        return NOTHING_DONE
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        trouble = f"{error}. Check the path and its permissions."
+        trouble = (
+            "The disk is full. Free some space, in the temporary folder too."
+            if is_full
+            else trouble
+        )
+        # Half-written sheets would fail again, aloud, as they are thrown away.
+        sys.unraisablehook = lambda unraisable: None
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _stop_writing()
+    except (MemoryError, ImportError) as error:
+        if isinstance(error, ImportError) and "failed to map segment" not in str(error):
+            raise
+        trouble = "There is not enough memory. Close other programs, split the file, or write CSV."
     except KeyboardInterrupt:
-        print("jelxl: stopped.", file=sys.stderr)
-        return NOTHING_DONE
-    return status
+        trouble = "stopped."
+    terminal.tell(f"jelxl: {trouble}")
+    return NOTHING_DONE

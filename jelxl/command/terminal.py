@@ -1,106 +1,130 @@
-"""Results and messages for a person at a terminal."""
+"""Messages, progress and aligned tables for a person at a terminal."""
 
+import os
+import shutil
 import sys
+import textwrap
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-
-import numpy as np
-
-from jelxl.inputs.catalogue import Catalogue
-from jelxl.inputs.fields import Unit
-from jelxl.inputs.outputs import OUTPUTS
-from jelxl.models.results import Results
-from jelxl.sheets.formats import figure, number_format, sentences, shown
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from typing import TextIO
 
 _MOST_MESSAGES = 20
-_NAMED = 4
-_QUIET_SECONDS = 2.0
-_SHOWN = (
-    "price",
-    "order_quantity",
-    "cycle_days",
-    "shipments",
-    "profit",
-    "uplift",
-    "buy_forward",
-    "gain",
-)
+_QUIET_SECONDS = 0.7
+_WIDEST_TEXT, _NARROWEST_TEXT, _BAR = 48, 12, 24
 
 
-def _one_line(text: str) -> str:
+def width_of(stream: TextIO) -> int | None:
+    """None where the output is redirected, so that there is no window to fit."""
+    return (
+        shutil.get_terminal_size().columns if stream.isatty() or "COLUMNS" in os.environ else None
+    )
+
+
+def one_line(text: str) -> str:
     """Users' text cannot move the cursor or change colours."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
+def wrapped(message: str, stream: TextIO) -> str:
+    message, width = one_line(message), width_of(stream) if stream.isatty() else None
+    if width is None:
+        return message
+    return textwrap.fill(
+        message, max(width - 1, 20), subsequent_indent="  ", break_on_hyphens=False
+    )
+
+
+class Bar:
+    """A progress bar on standard error, once work has taken long enough to need one."""
+
+    _shown = 0  # the length of the bar that is on the screen
+
+    def __init__(self) -> None:
+        self._next = time.monotonic() + _QUIET_SECONDS
+
+    def __call__(self, task: str, done: int, total: int) -> None:
+        if time.monotonic() >= self._next:
+            self._next, part = time.monotonic() + min(_QUIET_SECONDS, 0.1), done / max(total, 1)
+            line = f"{task} [{'#' * round(_BAR * part):{_BAR}}] {part:.0%}"[
+                : (width_of(sys.stderr) or 80) - 1
+            ]
+            sys.stderr.write(f"\r{line:{Bar._shown}}")
+            sys.stderr.flush()
+            Bar._shown = len(line)
+
+    @staticmethod
+    def clear() -> None:
+        if Bar._shown:
+            sys.stderr.write(f"\r{'':{Bar._shown}}\r")
+            sys.stderr.flush()
+            Bar._shown = 0
+
+
 def tell(message: str) -> None:
-    print(_one_line(message), file=sys.stderr)
+    Bar.clear()
+    print(wrapped(message, sys.stderr), file=sys.stderr)
 
 
-def tell_some(messages: Sequence[str]) -> None:
+def tell_some(messages: Sequence[str], rest: str = "") -> None:
     for message in messages[:_MOST_MESSAGES]:
         tell(message)
     if len(messages) > _MOST_MESSAGES:
-        tell(f"... and {len(messages) - _MOST_MESSAGES:,} more.")
+        tell(f"... and {len(messages) - _MOST_MESSAGES:,} more. {rest}".strip())
 
 
-class Progress:
-    """Silent for a quick run; a line every two seconds of a long one."""
-
-    def __init__(self, verb: str = "Solved") -> None:
-        self._verb, self._last = verb, time.monotonic()
-
-    def __call__(self, done: int, total: int) -> None:
-        if time.monotonic() - self._last > _QUIET_SECONDS:
-            self._last = time.monotonic()
-            tell(f"{self._verb} {done:,} of {total:,} rows")
+def show(text: str) -> None:
+    Bar.clear()
+    if sys.stdout.isatty():
+        text = "\n".join(map(one_line, text.split("\n")))
+    sys.stdout.write(text)
 
 
-def formatted(values: Sequence[object], unit: Unit) -> list[str]:
-    if unit is Unit.PRICE:
-        return [figure(value, unit) for value in values]
-    pattern = number_format(unit, values)
-    return [shown(value, pattern) for value in values]
+def _length(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
 
 
-def aligned(columns: Mapping[str, Sequence[str]], text_columns: Iterable[str]) -> str:
-    left, padded = set(text_columns), []
-    for name, cells in columns.items():
-        texts = [name, *map(_one_line, cells)]
-        width = max(map(len, texts))
-        texts.insert(1, "-" * width)
-        padded.append([text.ljust(width) if name in left else text.rjust(width) for text in texts])
+def _shortened(text: str, width: int) -> str:
+    if _length(text) <= width:
+        return text
+    text = text[:width]
+    while _length(text) > width - 3:
+        text = text[:-1]
+    return text + "..."
+
+
+def aligned(
+    columns: Mapping[str, Sequence[str]], texts: Collection[str], spare: Sequence[str] = ()
+) -> str:
+    """A table that fits the window: texts are shortened, then `spare` columns left out."""
+    cells = {name: [name, *map(one_line, column)] for name, column in columns.items()}
+    widths = {name: min(max(map(_length, column)), _WIDEST_TEXT) for name, column in cells.items()}
+    room, dropping = width_of(sys.stdout), [name for name in spare if name in cells]
+    while room and sum(widths.values()) + 2 * len(widths) - 1 > room:
+        widest = max(
+            (name for name in widths if name in texts), key=widths.__getitem__, default=None
+        )
+        if widest and widths[widest] > (2 * _NARROWEST_TEXT if dropping else _NARROWEST_TEXT):
+            widths[widest] -= 1
+        elif dropping:
+            del widths[dropping.pop(0)]
+        else:
+            break
+    padded = []
+    for name, width in widths.items():
+        column = (
+            [_shortened(cell, width) for cell in cells[name]]
+            if room and name in texts
+            else cells[name]
+        )
+        column.insert(1, "-" * width)
+        pads = [" " * (width - _length(cell)) for cell in column]
+        padded.append(
+            [c + p if name in texts else p + c for c, p in zip(column, pads, strict=True)]
+        )
     return "".join("  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True))
-
-
-def results_text(catalogue: Catalogue, results: Results) -> str:
-    if not catalogue.is_table:
-        found = {name: results.values(name)[0] for name in results.names}
-        known = {
-            name: figure(value, OUTPUTS[name].unit)
-            for name, value in found.items()
-            if value not in (None, "")
-        }
-        note = known.pop("note", "")
-        table = aligned({"output": list(known), "value": list(known.values())}, ["output"])
-        return table + (f"\n{_one_line(note)}\n" if note else "")
-    names = catalogue.names()
-    columns = {"item": names, "model": list(results.text("model"))}
-    for name in _SHOWN:
-        if not np.isnan(results.number(name)).all():
-            columns[name] = formatted(results.values(name), OUTPUTS[name].unit)
-    columns["status"] = list(results.text("status"))
-    notes = [_one_line(line) + "\n" for line in _note_lines(names, results)]
-    return aligned(columns, ["item", "model", "status"]) + "\n" * bool(notes) + "".join(notes)
-
-
-def _note_lines(names: list[str], results: Results) -> Iterator[str]:
-    """Each remark once, with the items that it is about; then why any item has no answer."""
-    about: dict[str, list[str]] = {}
-    for row in results.ok.nonzero()[0].tolist():
-        for sentence in sentences(results.note[row]):
-            about.setdefault(sentence, []).append(names[row])
-    for sentence, items in about.items():
-        more = f"; and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
-        yield f"{sentence} [{'; '.join(items[:_NAMED])}{more}]"
-    for row in (~results.ok).nonzero()[0].tolist():
-        yield f"{names[row]}: {results.note[row]}"

@@ -1,117 +1,79 @@
-"""A buyer's answer to an announced price rise (Yang, Ouyang, Yen and Lee 2013)."""
+"""A buyer's answer to a change of the supplier's terms (after Yang, Ouyang, Yen and Lee 2013)."""
 
-import numpy as np
-
-from jelxl.inputs.fields import DAYS_PER_YEAR
-from jelxl.inputs.items import Array, Items
-from jelxl.inputs.outputs import UNBOUNDED
-from jelxl.models import forward, limits, retail, steady
-from jelxl.models.answer import Answer, Policy, Step
-from jelxl.models.branching import Plan, best_allowed, over_price
-from jelxl.models.demand import demand_at
-from jelxl.models.search import between
-from jelxl.models.stock import HORIZON, cycle, decay, lasts
-
-
-def worth(items: Items, price: Array, demand: Array, stock: Array) -> Array:
-    """cycle(p, t, v) − y·t: what stock earns above trading at the new terms while it lasts."""
-    time = lasts(decay(items), stock / demand)
-    surplus: Array = cycle(items, price, demand, time) - items.after_profit * time
-    return surplus
+from jelxl.ahead import change_of_terms
+from jelxl.ahead.change_of_terms import setting_of
+from jelxl.explain import dated_working
+from jelxl.explain.timeline import Timeline
+from jelxl.explain.working import Working
+from jelxl.models import model
+from jelxl.models.model import Evidence, Model, Proposal
+from jelxl.models.retail import Retail
+from jelxl.records import Bools
+from jelxl.trade.findings import Findings
+from jelxl.vocabulary.fields import Given
+from jelxl.vocabulary.outputs import BUYER_POLICY, DATED, DISCOUNT, INVALID, WHEN_TO_ORDER, prefixed
 
 
-def _plan_at(boxes: Items, price: Array) -> Plan:
-    demand, on_hand = demand_at(boxes, price), boxes.stock_on_hand
-    # Stock pays until the margin it adds a year only just covers carrying it.
-    stock = (demand * (price - boxes.unit_cost) - boxes.after_profit) / boxes.carrying
-    stock = np.minimum(stock, demand * np.minimum(boxes.most_cover, HORIZON))
-    order = between(stock - on_hand, boxes.order_low, boxes.order_high)
-    return Plan(worth(boxes, price, demand, on_hand + order) - boxes.base, price, order)
-
-
-def _relax(boxes: Items) -> Plan:
-    return over_price(_plan_at, boxes, limits.least_demand(boxes, boxes.stock_on_hand))
-
-
-def _price_without_ordering(items: Items) -> Array:
-    nothing = items.full(0.0)
-    boxes = items.amend(
-        order_low=nothing,
-        order_high=nothing,
-        max_cover_days=items.full(np.inf),
-        guess=items.before_price,
-        base=nothing,
-    )
-    return best_allowed(_relax, boxes).price
-
-
-def _prepare(items: Items, answer: Answer) -> tuple[Items, Plan]:
-    """The items with both steady policies and the base of the gain, and the regular course."""
-    later = retail.prepare(items, items.new_supply_price, answer)
-    items = retail.prepare(items, items.supply_price, answer)
-    before, after = steady.best_plan(retail.relax, items), steady.best_plan(retail.relax, later)
-    limits.judge(items, before, answer)
-    last_buy = after.value <= 0
-    after_columns = {
-        name: np.where(last_buy, np.nan if name == "price" else 0.0, column)
-        for name, column in retail.describe(later, after.price, after.order).items()
+class ForwardBuy(Model):
+    name = "forward_buy"
+    question = "My supplier's price is about to change. What do I buy, when, and what do I charge?"
+    source = Retail.source
+    # fmt: off
+    example = {
+        **Retail.example, "new_supply_price": 35, "stock_on_hand": 50, "special_order_limit": 350,
     }
-    answer.put(retail.describe(items, before.price, before.order), "before_")
-    answer.put(after_columns, "after_")
-    answer.note(before.value < 0, "The item makes a loss even before the rise.")
-    answer.note(last_buy, "After the rise the item earns nothing, so this is a last buy.")
-    items = items.amend(price_low=np.where(answer.ok, items.price_low, np.nan), **answer.columns)
+    example_sweeps = {
+        "new_supply_price": [31, 32, 33, 34, 35, 36, 37], "stock_on_hand": [25, 50, 100, 150, 200],
+    }
+    papers_inputs = model.in_order(
+        *model.COMMON, "spoilage_rate", "new_supply_price", "stock_on_hand", "special_order_limit"
+    )
+    further_inputs = (
+        *model.CREDIT, "days_to_change", "change_date", "today", "deal_price",
+        *model.REPLENISHMENT[1:], *model.SUPPLIER_TERMS,
+    )
+    outputs = (
+        *model.BUYING_AHEAD, *prefixed(BUYER_POLICY, "before_", "after_"), *WHEN_TO_ORDER,
+        *DISCOUNT, *DATED,
+    )
+    # fmt: on
+    is_one_off, needs_selling_price, may_order_nothing = True, False, True
 
-    on_hand, price = items.stock_on_hand, before.price.copy()
-    stocked, published = on_hand > 0, items.accounting > 0
-    selling_down = stocked & ~published
-    if selling_down.any():
-        rows = selling_down.nonzero()[0]
-        price[rows] = _price_without_ordering(items.take(rows))
-        if items.curve == "isoelastic":
-            runaway = selling_down & (items.b <= 1) & (items.max_price == np.inf)
-            answer.fail(runaway, UNBOUNDED, limits.RUNAWAY)
-    demand = demand_at(items, price)
-    base = worth(items, price, demand, np.where(stocked, on_hand, before.order))
-    as_published = (before.value - items.after_profit) * lasts(decay(items), on_hand / demand)
-    base = np.where(stocked, np.where(published, as_published, base + items.order_cost), base)
-    items = items.amend(base=base, least_special=np.where(selling_down, 0.0, before.order))
-    return items, Plan(items.full(0.0), price, np.where(stocked, 0.0, before.order))
+    def is_inferred(self, inputs: Evidence) -> Bools:
+        changes = inputs.given("new_supply_price") | inputs.given("deal_price")
+        return changes & ~inputs.given("production_cost")
+
+    def check(self, inputs: Evidence, mine: Bools) -> None:
+        inputs.refuse(
+            mine & ~inputs.given("new_supply_price") & ~inputs.given("deal_price"),
+            "new_supply_price",
+            "missing; expected the supply price after the change, or a deal_price until then.",
+        )
+        published, cash = mine & (inputs.value("accounting") > 0), "Use cash accounting for that."
+        model.check_rise(inputs, published, f" {cash}")
+        owed = published & (inputs.value("stock_on_hand") < 0)
+        inputs.refuse(owed, "stock_on_hand", f"the paper has no stock below 0. {cash}")
+        unsold = published & ~inputs.given("current_price") & inputs.given("current_demand")
+        inputs.refuse(unsold, "current_price", f"missing; the paper needs a selling price. {cash}")
+
+    def solve(self, given: Given, findings: Findings) -> None:
+        change_of_terms.put_answer(given, setting_of(given, findings), findings)
+
+    def evaluate(self, given: Given, proposal: Proposal, findings: Findings) -> None:
+        setting, order = setting_of(given, findings), proposal.order_quantity
+        findings.fail(
+            (order == 0) & ~setting.change.outlasts,
+            INVALID,
+            "order_quantity: expected a number above 0, or 0 with stock_on_hand that lasts "
+            "beyond the change.",
+        )
+        change_of_terms.put_evaluation(given, setting, proposal.price, order, findings)
+
+    def working(self, given: Given) -> Working:
+        return dated_working.working_of(setting_of(given, Findings(1)))
+
+    def timeline(self, given: Given) -> Timeline:
+        return dated_working.timeline_of(given, setting_of(given, Findings(1)))
 
 
-def _best_special(items: Items) -> Plan:
-    boxes = forward.special_box(items, np.maximum(items.least_special, items.order_low))
-    # With a limit of 0 there is no order to place, which is not the same as ordering 0.
-    most = np.where(boxes.order_high > 0, boxes.order_high, -1.0)
-    return best_allowed(_relax, boxes.amend(order_high=most))
-
-
-def _days(items: Items, price: Array, stock: Array) -> Array:
-    return lasts(decay(items), stock / demand_at(items, price)) * DAYS_PER_YEAR
-
-
-def solve(items: Items, answer: Answer) -> None:
-    items, regular = _prepare(items, answer)
-    special = _best_special(items)
-    days = _days(items, special.price, special.order)
-    stocked_days = _days(items, special.price, special.order + items.stock_on_hand)
-    forward.decide(items, special, days, stocked_days, regular, answer)
-
-
-def evaluate(items: Items, policy: Policy, answer: Answer) -> None:
-    items, regular = _prepare(items, answer)
-    price, stock = policy.price, items.stock_on_hand + policy.order_quantity
-    # Ordering nothing differs from the regular course only in its price.
-    unordered = worth(items, regular.price, demand_at(items, regular.price), items.stock_on_hand)
-    base = np.where(policy.order_quantity > 0, items.base, unordered)
-    gain = worth(items, price, demand_at(items, price), stock) - base
-    forward.put_evaluation(items, policy, gain, _days(items, price, stock), answer)
-
-
-def steps(item: Items) -> list[Step]:
-    item, regular = _prepare(item, Answer(1))
-    return [
-        *forward.steady_steps(item),
-        forward.gain_step("Regular course", regular),
-        forward.gain_step("Buy ahead", _best_special(item)),
-    ]
+MODEL = ForwardBuy()

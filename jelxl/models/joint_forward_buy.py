@@ -1,271 +1,200 @@
-"""A price rise met together with a vendor who ships a lot in parts (Yang, Ouyang, Wang, Yang).
+"""A price rise met together with a vendor who ships a lot in parts (Yang, Ouyang, Wang, Yang)."""
 
-One special run holds a first shipment Q at the old supply price, sold over T with customers
-waiting for the first s of it, and then n − 1 regular shipments at the new terms.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
-from jelxl.inputs.fields import DAYS_PER_YEAR
-from jelxl.inputs.items import Array, Items
-from jelxl.inputs.outputs import INVALID
-from jelxl.models import forward, joint, limits, steady
-from jelxl.models.answer import Answer, Policy, Step
-from jelxl.models.branching import Plan, best_allowed, over_price
-from jelxl.models.demand import demand_at
-from jelxl.models.search import between
+from jelxl.ahead import joint_rise, special_outputs
+from jelxl.ahead.joint_rise import Rise, Shortage
+from jelxl.ahead.special_run import RegularRun, SpecialRun
+from jelxl.explain import working
+from jelxl.explain.timeline import Delivery, Timeline, joint_timeline
+from jelxl.explain.working import Statement, Step, Working, step_of
+from jelxl.models import model
+from jelxl.models.model import Evidence, Model, Proposal
+from jelxl.records import Bools, given_or, replace
+from jelxl.regular.vendor import JointPolicy, Trading
+from jelxl.trade import limits
+from jelxl.trade.findings import Findings
+from jelxl.trade.problem import Plan, best_allowed
+from jelxl.vocabulary.fields import DAYS_PER_YEAR, Given
+from jelxl.vocabulary.outputs import INVALID, JOINT_POLICY, prefixed
 
-_RUNS_AT_ONCE = 200_000
+
+class _Setting(NamedTuple):
+    now: Trading
+    later: Trading
+    before: JointPolicy
+    special: SpecialRun
+    regular: Plan  # the regular course's run
 
 
-def _run(
-    items: Items, price: Array, demand: Array, order: Array, shipments: Array, wait: Array
-) -> tuple[Array, Array, Array]:
-    """The buyer's profit B, the vendor's profit V and the length L of one run:
+def _setting(given: Given, findings: Findings) -> _Setting:
+    rise, policies = Rise.of(given), []
+    now = Trading.at(given, given.supply_price, given.production_cost, findings)
+    later = Trading.at(given, rise.supply_price, rise.production_cost, findings)
+    for when, problem in (("before", now), ("after", later)):
+        plan = problem.best()
+        joint_rise.judge(given, problem, plan, when, findings)
+        policies.append(problem.policy_of(plan))
+    before, after = policies
+    later.note_shipments(after, findings)
 
-    B    = (p − v − u)Q − A − h·D·(T − s)²/2 − π·D·s²/2 + (n − 1)·T_r·B_r
-    held = (Q² − ((n − 1)Q_r)²)/(2R) + (n − 1)·Q_r·(T − s) + (n − 1)(n − 2)·Q_r·T_r/2
-    V    = (v − c_s)Q + (v_r − c_r)(n − 1)Q_r − S − h_v(c_r)·held
-    """
-    time, more = order / demand, shipments - 1
-    stocked, later_units = time - wait, more * items.after_order_quantity
-    later_time = more * items.after_cycle
-    buyer = (
-        (price - items.unit_cost) * order
-        - demand / 2 * (items.holding * stocked * stocked + items.backorder_cost * wait * wait)
-        + (later_time * items.after_buyer_profit - items.order_cost)
+    count, rate, published, nothing = (
+        after.shipments,
+        given.production_rate,
+        given.published,
+        given.full(0),
     )
-    held = (order * order - later_units * later_units) / (2 * items.production_rate)
-    held = held + later_units * (stocked + (more - 1) * items.after_cycle / 2)
-    vendor = (
-        (items.supply_price - items.special_production_cost) * order
-        + (items.after_margin * later_units - items.setup_cost)
-        - items.run_holding * held
-    )
-    return buyer, vendor, time + later_time
-
-
-def _course(
-    items: Items, price: Array, demand: Array, order: Array, shipments: Array, wait: Array
-) -> forward.Course:
-    buyer, vendor, length = _run(items, price, demand, order, shipments, wait)
-    extra = length - items.regular_length
-    return forward.Course(
-        buyer,
-        vendor,
-        items.regular_buyer + extra * items.after_buyer_profit,
-        items.regular_vendor + (extra - items.accounting * wait) * items.vendor_rate,
-    )
-
-
-def _forced_wait(items: Items, order: Array) -> Array:
-    return np.maximum(order / items.production_rate - items.before_cycle, 0.0)
-
-
-def _plan_at(boxes: Items, price: Array) -> Plan:
-    """For a given price and count the gain is a concave quadratic in T and s."""
-    demand, count = demand_at(boxes, price), boxes.shipments_low
-    rho = demand / boxes.production_rate
-    holding, waiting = boxes.holding * demand, boxes.backorder_cost * demand
-    making = boxes.run_holding * demand * rho
-    queued = boxes.run_holding * (count - 1) * boxes.after_order_quantity
-    margin = price - boxes.handling_cost - boxes.special_production_cost
-    per_time = margin * demand - (boxes.after_buyer_profit + boxes.vendor_rate + queued)
-    per_wait = queued + boxes.accounting * boxes.vendor_rate
-    least = np.maximum(boxes.order_low, demand * boxes.least_stocked)
-    most = np.minimum(boxes.order_high, demand * boxes.most_cover)
-
-    def best_time(start: Array | float, slope: Array | float) -> Array:
-        """The best T along the line s = start + slope·T."""
-        pull = per_time + per_wait * slope + start * (holding * (1 - slope) - waiting * slope)
-        time: Array = pull / (holding * (1 - slope) ** 2 + waiting * slope**2 + making)
-        return time
-
-    def plan_for(time: Array) -> Plan:
-        order = between(demand * time, least, most)
-        wait = _forced_wait(boxes, order)
-        if boxes.has("planned_backorders"):
-            time = order / demand
-            longest = np.minimum(boxes.longest_wait, time - boxes.least_stocked)
-            chosen = between((per_wait + holding * time) / (holding + waiting), wait, longest)
-            wait = np.where(boxes.planned_backorders > 0, chosen, wait)
-        return Plan(
-            _course(boxes, price, demand, order, count, wait).gain, price, order, count, wait
-        )
-
-    if not boxes.has("planned_backorders"):
-        return plan_for(best_time(-boxes.before_cycle * boxes.short, rho * boxes.short))
-    # The best (T, s) lies inside the allowed polygon or on one of its four edges.
-    first_wait = boxes.before_cycle / rho
-    last_corner = boxes.longest_wait + boxes.least_stocked
-    plan = plan_for(np.minimum(best_time(0.0, 0.0), first_wait))
-    for time in (
-        np.maximum(best_time(-boxes.before_cycle, rho), first_wait),
-        best_time(per_wait / (holding + waiting), holding / (holding + waiting)),
-        np.minimum(best_time(-boxes.least_stocked, 1.0), last_corner),
-        np.maximum(best_time(boxes.longest_wait, 0.0), last_corner),
-    ):
-        plan = plan.better(plan_for(time))
-    return plan
-
-
-def _relax(boxes: Items) -> Plan:
-    most_demand = boxes.order_high / boxes.least_stocked
-    return over_price(_plan_at, boxes, limits.least_demand(boxes), most_demand)
-
-
-def _best_count(items: Items, stocked: Array) -> Array:
-    """The best n when the first shipment is in stock for `stocked`. It falls as that grows."""
-    order, time = items.after_order_quantity, items.after_cycle
-    adds = items.after_margin * order - items.vendor_rate * time
-    adds = adds - items.run_holding * order * (stocked - order / (2 * items.production_rate))
-    # Each further shipment adds less than the one before by this much.
-    fading = items.run_holding * order * np.maximum(time - order / items.production_rate, 0.0)
-    return between(1 + np.ceil(adds / fading - 1e-12), 1.0, items.max_shipments)
-
-
-def _best_run(boxes: Items, owner: Array) -> Plan:
-    """The best plan in the boxes over every count that could be the best.
-
-    The gain can have more than one peak in the count, so each is solved.
-    """
-    most = _best_count(boxes, boxes.least_stocked)
-    most = np.where(boxes.price_low > 0, most, 1.0).astype(np.intp)
-    # Where the gain is linear in the count, only the first and the last can win.
-    linear = (boxes.run_holding == 0) | (boxes.after_demand >= boxes.production_rate * (1 - 1e-12))
-    tries = np.where(linear, np.minimum(most, 2), most)
-    batch = (np.cumsum(np.bincount(owner, tries)) // _RUNS_AT_ONCE)[owner]
-    best = np.empty((len(Plan._fields), owner.max() + 1))
-    for number in np.unique(batch):
-        rows = (batch == number).nonzero()[0]
-        each = np.repeat(rows, tries[rows])
-        count = (
-            1.0
-            + np.arange(len(each))
-            - np.repeat(np.cumsum(tries[rows]) - tries[rows], tries[rows])
-        )
-        count = np.where(linear[each] & (count == 2), most[each], count)
-        runs = boxes.take(each).amend(shipments_low=count, shipments_high=count)
-        first, last = owner[rows].min(), owner[rows].max()
-        best[:, first : last + 1] = best_allowed(_relax, runs, owner[each] - first)
-    return Plan(*best)
-
-
-def _steady_items(items: Items, answer: Answer) -> tuple[Items, Items]:
-    items = forward.with_rise(items)
-    return (
-        joint.prepare(items, items.supply_price, items.production_cost, answer),
-        joint.prepare(items, items.new_supply_price, items.new_production_cost, answer),
-    )
-
-
-def _prepare(items: Items, answer: Answer) -> tuple[Items, Plan]:
-    """The items with both steady policies and the regular run, and that run's plan."""
-    items, later = _steady_items(items, answer)
-    for when, terms in (("before", items), ("after", later)):
-        plan = steady.best_plan(joint.relax, terms)
-        forward.judge_joint(terms, plan, when, answer)
-        columns = joint.describe(terms, plan.price, plan.order, np.asarray(plan.shipments))
-        answer.put(columns, f"{when}_")
-    joint.note_shipments(later, columns, answer)
-    items = items.amend(price_low=np.where(answer.ok, items.price_low, np.nan), **answer.columns)
-
-    before, after = items.before_cycle_days / DAYS_PER_YEAR, items.after_cycle_days / DAYS_PER_YEAR
-    count, published, nothing = items.after_shipments, items.accounting > 0, items.full(0.0)
     # The paper scales the vendor's profit by a length that adds a ratio, D_r/R, to a time.
-    scaled = count * after / (items.after_demand / items.production_rate + (count - 1) * after)
-    items = items.amend(
-        before_cycle=before,
-        after_cycle=after,
-        after_margin=items.new_supply_price - items.new_production_cost,
-        run_holding=later.vendor_holding,
-        vendor_rate=items.after_vendor_profit * np.where(published, scaled, 1.0),
-        ready=items.production_rate * before,
-        least_special=items.before_order_quantity,
-        least_stocked=np.minimum(items.after_order_quantity / items.production_rate, before),
-        short=nothing,
+    scaled = count * after.cycle / (after.demand / rate + (count - 1) * after.cycle)
+    special = SpecialRun(
+        curve=now.curve,
+        offer=now.offer,
+        costs=now.costs,
+        box=joint_rise.special_box(given, now.box, before, findings),
+        before_cycle=before.cycle,
+        after=after,
+        special_cost=rise.special_cost,
+        vendor_rate=after.vendor_profit * np.where(published, scaled, 1.0),
+        published=given.accounting,
+        regular=RegularRun(nothing, nothing, nothing),
+        shortage=Shortage.of(
+            given, rate * before.cycle, np.minimum(after.order / rate, before.cycle)
+        ),
+        forced=nothing > 0,
+        any_planned=False,
     )
-    order = items.before_order_quantity
-    tuning = items.amend(
-        price_low=np.where(published, np.nan, items.price_low),
-        order_low=order,
-        order_high=order,
-        guess=items.before_price,
-        planned_backorders=nothing,
-        regular_buyer=nothing,
-        regular_vendor=nothing,
-        regular_length=nothing,
-    )
-    tuned = _best_run(tuning, np.arange(items.size))
-    price = np.where(published, items.before_price, tuned.price)
+    # In cash the regular run gets its best price and count too, so that tuning is no gain.
+    tuning = special.within(replace(special.box, order_high=before.order).only_where(~published))
+    tuned = tuning.best_run(np.arange(given.size))
+    price = np.where(published, before.price, tuned.price)
     count = np.where(published, count, tuned.shipments)
-    buyer, vendor, length = _run(items, price, demand_at(items, price), order, count, nothing)
-    items = items.amend(regular_buyer=buyer, regular_vendor=vendor, regular_length=length)
-    return items, Plan(nothing, price, order, count, nothing)
+    run = special.run(price, now.curve.demand(price), before.order, count, nothing)
+    regular = Plan(nothing, price, before.order, count, nothing)
+    return _Setting(now, later, before, replace(special, regular=RegularRun(*run)), regular)
 
 
-def _cases(items: Items) -> tuple[Items, Array]:
-    """A box without a shortage for every item, then one with a shortage where that is allowed."""
-    boxes = forward.special_box(items, items.least_special)
-    may_wait = (items.longest_wait > 0).nonzero()[0]
-    owner = np.concatenate((np.arange(items.size), may_wait))
-    boxes = boxes.take(owner)
-    short = np.arange(len(owner)) >= items.size
-    planned = boxes.planned_backorders * short
-    forced = short & (planned == 0)
-    most = boxes.ready + np.where(short, boxes.production_rate * boxes.longest_wait, 0.0)
-    return boxes.amend(
-        order_low=np.where(forced, np.maximum(boxes.order_low, boxes.ready), boxes.order_low),
-        order_high=np.minimum(boxes.order_high, most),
-        planned_backorders=planned,
-        short=forced * 1.0,
-    ), owner
+def _best(setting: _Setting) -> Plan:
+    return SpecialRun.best_run(*setting.special.cases())
 
 
-def solve(items: Items, answer: Answer) -> None:
-    items, regular = _prepare(items, answer)
-    special = _best_run(*_cases(items))
-    demand, count = demand_at(items, special.price), np.asarray(special.shipments)
-    days = special.order / demand * DAYS_PER_YEAR
-    buy = forward.decide(items, special, days, days, regular, answer)
-    course = _course(items, special.price, demand, special.order, count, np.asarray(special.wait))
-    forward.share_gain(items, special, course, buy, answer)
-    later = (np.where(buy, count, regular.shipments) - 1) * items.after_order_quantity
-    answer.put(
-        {"special_shipments": count, "production_lot": answer.columns["order_quantity"] + later}
-    )
-
-
-def evaluate(items: Items, policy: Policy, answer: Answer) -> None:
-    items, _ = _prepare(items, answer)
-    price, order = policy.price, policy.order_quantity
-    demand, forced = demand_at(items, price), _forced_wait(items, order)
-    time, wait = order / demand, forward.wait_of(policy, forced)
-    answer.fail(wait > time, INVALID, "shortage_days: the wait is longer than the order lasts.")
-    count = np.where(np.isnan(policy.shipments), _best_count(items, time - wait), policy.shipments)
-    course = _course(items, price, demand, order, count, wait)
-    forward.put_evaluation(items, policy, course.gain, time * DAYS_PER_YEAR, answer)
-    forward.put_joint_evaluation(items, course, wait, forced, time - wait, answer)
-    answer.put({"shipments": count})
-    limits.note_breaks(count > items.max_shipments, "max_shipments", answer)
-
-
-def steps(item: Items) -> list[Step]:
-    now, later = _steady_items(item, Answer(1))
-    found = joint.shipment_steps(forward.BEFORE, now) + joint.shipment_steps(forward.AFTER, later)
-    item, regular = _prepare(item, Answer(1))
-    found.append(forward.gain_step("Regular course", regular))
-    boxes, _ = _cases(item)
-    best = _best_run(boxes, np.arange(boxes.size))
-    for row, case in enumerate((forward.NO_SHORTAGE, forward.SHORTAGE)[: boxes.size]):
+def _case_steps(setting: _Setting) -> list[Step]:
+    cases, _ = setting.special.cases()
+    best, steps = cases.best_run(np.arange(len(cases.forced))), []
+    for row, case in enumerate(working.SHORTAGE_CASES[: len(best.value)]):
         if best.value[row] == -np.inf:
-            found.append(forward.gain_step(case, best, row))
+            steps.append(step_of(working.SPECIAL, case, best, row, True))
             continue
-        counts = joint.counts_around(np.asarray(best.shipments)[row], item.max_shipments[0])
-        runs = boxes.take(np.full(len(counts), row))
-        plans = best_allowed(_relax, runs.amend(shipments_low=counts, shipments_high=counts))
-        found += [
-            forward.gain_step(f"{case}, {joint.count_case(count)}", plans, position)
-            for position, count in enumerate(counts)
+        counts = working.counts_around(np.asarray(best.shipments)[row], cases.box.shipments_high[0])
+        plans = best_allowed(cases.with_counts(np.full(len(counts), row), counts))
+        for at, count in enumerate(counts):
+            step = step_of(working.SPECIAL, f"{case}, {working.count_case(count)}", plans, at, True)
+            drawback = "The vendor holds the later shipments for too long."
+            if count < np.asarray(best.shipments)[row]:
+                drawback = "The set-up is spread over too few shipments."
+            elif count == np.asarray(best.shipments)[row]:
+                drawback = joint_rise.DRAWBACKS[row if len(best.value) > 1 else -1]
+            steps.append(step._replace(drawback=drawback))
+    return steps
+
+
+class JointForwardBuy(Model):
+    name = "joint_forward_buy"
+    question = "How do I meet a price rise with a supplier who ships a lot in parts?"
+    source = "Yang, Ouyang, Wang and Yang"
+    # fmt: off
+    example = {
+        "demand_curve": "linear", "demand_a": 1000, "demand_b": 8, "supply_price": 30,
+        "new_supply_price": 35, "production_cost": 10, "new_production_cost": 12,
+        "production_rate": 1500, "setup_cost": 300, "order_cost": 50, "holding_rate": 0.15,
+        "vendor_holding_rate": 0.1,
+    }
+    example_sweeps = {
+        "new_production_cost": [10, 11, 12, 13, 14], "production_rate": [1000, 1500, 2000, 2500],
+    }
+    papers_inputs = model.in_order(*model.COMMON, *model.VENDOR, *model.JOINT_RISE, "max_shipments")
+    outputs = (
+        *model.BUYING_AHEAD, *model.SHARED_GAIN, "special_shipments",
+        *prefixed(JOINT_POLICY, "before_", "after_"),
+    )
+    # fmt: on
+    chooses, is_one_off = ("shipments", "shortage_days"), True
+
+    def is_inferred(self, inputs: Evidence) -> Bools:
+        return inputs.given("production_cost") & inputs.given("new_supply_price")
+
+    def check(self, inputs: Evidence, mine: Bools) -> None:
+        model.check_joint_rise(inputs, mine)
+        model.check_cost_of_vendors_stock(inputs, mine)
+        missing = "missing; expected the supply price after the rise."
+        inputs.refuse(mine & ~inputs.given("new_supply_price"), "new_supply_price", missing)
+
+    def solve(self, given: Given, findings: Findings) -> None:
+        setting = _setting(given, findings)
+        problem, special = setting.special, _best(setting)
+        findings.put(setting.before.outputs(), "before_")
+        findings.put(problem.after.outputs(), "after_")
+        demand, count = problem.curve.demand(special.price), np.asarray(special.shipments)
+        course = problem.course(
+            special.price, demand, special.order, count, np.asarray(special.wait)
+        )
+        outcome = joint_rise.Outcome(special, special.order / demand, course, setting.regular.price)
+        buy = joint_rise.conclude(
+            given, problem, problem.shortage, setting.before, outcome, findings
+        )
+        later = (np.where(buy, count, setting.regular.shipments) - 1) * problem.after.order
+        lot = findings.outputs["order_quantity"] + later
+        findings.put({"special_shipments": count, "production_lot": lot})
+
+    def evaluate(self, given: Given, proposal: Proposal, findings: Findings) -> None:
+        problem = _setting(given, findings).special
+        price, order = proposal.price, proposal.order_quantity
+        demand, forced = problem.curve.demand(price), problem.forced_wait(order)
+        time, wait = order / demand, given_or(proposal.shortage_days / DAYS_PER_YEAR, forced)
+        findings.fail(
+            wait > time, INVALID, "shortage_days: the wait is longer than the order lasts."
+        )
+        count = given_or(proposal.shipments, problem.best_count(time - wait))
+        course = problem.course(price, demand, order, count, wait)
+        allowed = problem.within(joint_rise.evaluated_box(given, problem.box))
+        special_outputs.put_evaluation(
+            given, allowed, Plan(course.gain, price, order), time, findings
+        )
+        joint_rise.put_evaluation(
+            given, problem.shortage, course, wait, forced, time - wait, findings
+        )
+        findings.put({"shipments": count})
+        limits.note_breaks(count > given.max_shipments, "max_shipments", findings)
+
+    def working(self, given: Given) -> Working:
+        setting = _setting(given, Findings(1))
+        problem, special = setting.special, _best(setting)
+        regular = step_of(working.SPECIAL, working.REGULAR_COURSE, setting.regular, 0, True)
+        steps = [
+            *working.shipment_steps(working.BEFORE, setting.now),
+            *working.shipment_steps(working.AFTER, setting.later),
+            regular._replace(drawback=joint_rise.REGULAR_DRAWBACK),
+            *_case_steps(setting),
         ]
-    return found
+        usual = problem.books(setting.regular).one()
+        if special.value[0] == -np.inf:
+            return Working(steps, Statement(usual, None, (working.REGULAR_COURSE, "")))
+        skipped = problem.published * special.wait * problem.vendor_rate
+        rate = float((problem.after.buyer_profit + problem.vendor_rate)[0])
+        usual, buys = usual._replace(later=-float(skipped[0])), joint_rise.pays(special)[0]
+        ahead = problem.books(special).one()
+        return Working(steps, working.over_the_same_time(ahead, usual, rate, buys))
+
+    def timeline(self, given: Given) -> Timeline:
+        setting = _setting(given, Findings(1))
+        special = _best(setting)
+        plan = special if joint_rise.pays(special)[0] else setting.regular
+        step, demand = step_of("", "", plan), float(setting.now.curve.demand(plan.price)[0])
+        first = Delivery(
+            step.shortage_days / DAYS_PER_YEAR, step.order, demand, step.order / demand
+        )
+        return joint_timeline(first, int(step.shipments), setting.special.after, demand)
+
+
+MODEL = JointForwardBuy()

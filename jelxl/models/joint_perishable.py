@@ -1,210 +1,188 @@
 """A price rise for goods that spoil on both sides and are made order by order (Yang, NSC)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from jelxl.inputs.fields import DAYS_PER_YEAR
-from jelxl.inputs.items import Array, Items
-from jelxl.inputs.outputs import INFEASIBLE
-from jelxl.models import forward, lot_for_lot
-from jelxl.models.answer import Answer, Policy, Step
-from jelxl.models.branching import Plan, best_allowed, over_price
-from jelxl.models.demand import demand_at
-from jelxl.models.lot_for_lot import lot, made_in, make
-from jelxl.models.search import between, maximise
-from jelxl.models.stock import cycle, decay, grow, lasts
+from jelxl.ahead import joint_rise, special_outputs
+from jelxl.ahead.joint_rise import Rise, Shortage
+from jelxl.ahead.special_lot import SpecialLot
+from jelxl.ahead.special_run import RegularRun
+from jelxl.explain import working
+from jelxl.explain.timeline import Delivery, Timeline, joint_timeline
+from jelxl.explain.working import Statement, Working, step_of
+from jelxl.models import model
+from jelxl.models.joint_forward_buy import JointForwardBuy
+from jelxl.models.model import Evidence, Model, Proposal
+from jelxl.records import Bools, given_or, replace
+from jelxl.regular.lot_for_lot import LotForLot, LotPolicy, note_capacity
+from jelxl.regular.vendor import Vendor
+from jelxl.trade.decay import grow
+from jelxl.trade.findings import Findings
+from jelxl.trade.problem import Plan, best_allowed
+from jelxl.vocabulary.fields import DAYS_PER_YEAR, Given
+from jelxl.vocabulary.outputs import INFEASIBLE, JOINT_POLICY, prefixed
 
-_LONGEST_RUN = 1e4  # years; waiting costs grow with its square, so no optimum comes near
-_INFEASIBLE = -1e200
+
+class _Setting(NamedTuple):
+    now: LotForLot
+    later: LotForLot
+    before: LotPolicy
+    after: LotPolicy
+    special: SpecialLot
+
+    @property
+    def regular(self) -> Plan:
+        return Plan(
+            0 * self.before.price, self.before.price, self.before.order, 1.0, 0 * self.before.price
+        )
 
 
-def _stocked_time(items: Items, demand: Array, order: Array, wait: Array) -> Array:
-    """How long the order lasts once the customers who waited have been served."""
-    return lasts(decay(items), (order - items.before_demand * wait) / demand)
+def _setting(given: Given, findings: Findings) -> _Setting:
+    rise, policies = Rise.of(given), []
+    later = LotForLot.at(given, rise.supply_price, rise.production_cost, findings)
+    now = LotForLot.at(given, given.supply_price, given.production_cost, findings)
+    for when, problem in (("before", now), ("after", later)):
+        plan = problem.best()
+        joint_rise.judge(given, problem, plan, when, findings)
+        policies.append(problem.policy(plan.price, plan.order))
+        note_capacity(policies[-1], findings)
+    before, after = policies
 
+    def one_cycle(problem: LotForLot, policy: LotPolicy) -> RegularRun:
+        length = policy.cycle + given.accounting * policy.making
+        return RegularRun(policy.buyer_profit * policy.cycle, problem.lot(policy.making), length)
 
-def _course(items: Items, price: Array, demand: Array, order: Array, wait: Array) -> forward.Course:
-    """The special order beside the regular order followed by k cycles at the new terms:
-
-    buyer = (p* − v − u)·D*·s − π·D*·s²/2 + cycle(p, t, v)
-    k     = (t + s − T*)/T_r, or as published with the production times added to each
-    """
-    time, making = _stocked_time(items, demand, order, wait), make(items, order)
-    waited = items.before_price - items.unit_cost - items.backorder_cost * wait / 2
-    cycles = (time + wait + items.accounting * making - items.regular_length) / items.after_length
-    return forward.Course(
-        waited * items.before_demand * wait + cycle(items, price, demand, time),
-        lot(items, making),
-        items.regular_buyer + cycles * items.after_buyer,
-        items.regular_vendor + cycles * items.after_vendor,
+    at_special_cost = replace(now, vendor=Vendor.of(given, rise.special_cost))
+    least_stocked = np.minimum(after.making, before.cycle)
+    box = joint_rise.special_box(given, now.box, before, findings)
+    ready = np.maximum(now.made_in(before.cycle), before.order)
+    special = SpecialLot(
+        curve=now.curve,
+        offer=now.offer,
+        costs=now.costs,
+        box=replace(box, least_cover=grow(now.costs.own.spoilage, least_stocked)),
+        vendor=at_special_cost.vendor,
+        build_up=now.build_up,
+        published=now.published,
+        before_price=before.price,
+        before_demand=before.demand,
+        before_cycle=np.maximum(before.cycle, before.making),  # the same but for rounding
+        regular=one_cycle(at_special_cost, before),
+        after=one_cycle(later, after),
+        counts_making=given.accounting,
+        shortage=Shortage.of(given, ready, least_stocked),
+        forced=given.full(0.0) > 0,
+        longest_lasting=given.max_cover_days / DAYS_PER_YEAR,
+        wait=given.full(0.0),
     )
+    return _Setting(now, later, before, after, special)
 
 
-def _free_order(boxes: Items, price: Array, demand: Array) -> Array:
-    """The order at which one more unit adds nothing, for a given price and wait.
-
-    The buyer's and the vendor's marginal gains are each a ratio of terms linear in Q, so
-    this is a root of a quadratic: the one that the gain's slope falls through.
-    """
-    theta, theta_v, rate = boxes.spoilage_rate, boxes.vendor_spoilage_rate, boxes.production_rate
-    served, margin = boxes.before_demand * boxes.wait, boxes.supply_price - boxes.production_cost
-    after_rate = (boxes.after_buyer + boxes.after_vendor) / boxes.after_length
-    making_rate = boxes.accounting * after_rate
-    keeping = boxes.vendor_holding + theta_v * boxes.production_cost
-    outflow = demand - theta * served
-    first = (
-        demand * (price - boxes.unit_cost)
-        + margin * outflow
-        + (boxes.carrying * served - after_rate)
+class JointPerishable(Model):
+    name = "joint_perishable"
+    question = "How do my supplier and I meet a price rise for goods that spoil?"
+    source = "Yang's report to the National Science Council, Taiwan"
+    # fmt: off
+    example = {
+        **JointForwardBuy.example, "demand_curve": "quadratic", "demand_c": 0.5, "order_cost": 250,
+        "holding_rate": 0.3, "spoilage_rate": 0.06, "vendor_spoilage_rate": 0.05,
+        "vendor_holding_rate": 0.2,
+    }
+    example_sweeps = {
+        "new_production_cost": [10, 11, 12, 13, 14], "spoilage_rate": [0.02, 0.06, 0.1, 0.2, 0.4],
+    }
+    papers_inputs = model.in_order(
+        *model.COMMON, *model.VENDOR, *model.JOINT_RISE, "spoilage_rate", "vendor_spoilage_rate"
     )
-    fading = boxes.carrying - margin * theta
-    square = fading * theta_v - keeping * theta
-    linear = first * theta_v + keeping * outflow + (fading * rate + making_rate * theta)
-    constant = first * rate - making_rate * outflow
-    order: Array = 2 * constant / (linear + np.sqrt(linear * linear - 4 * square * constant))
-    return order
-
-
-def _plan_at(boxes: Items, price: Array) -> Plan:
-    demand, served = demand_at(boxes, price), boxes.before_demand * boxes.wait
-
-    def plan_for(order: Array) -> Plan:
-        gain = _course(boxes, price, demand, order, boxes.wait).gain
-        return Plan(gain, price, order, 1.0, boxes.wait)
-
-    # The allowance keeps rounding from swallowing a very small remainder.
-    emptied = served * (1 + 1e-14)
-    if (boxes.order_low >= np.maximum(boxes.order_high, emptied)).all():
-        return plan_for(boxes.order_low)  # a forced wait fixes the order
-    least = np.maximum(boxes.order_low, emptied + demand * boxes.least_cover)
-    most = np.minimum(boxes.order_high, served + demand * boxes.most_cover)
-    plan = plan_for(between(_free_order(boxes, price, demand), least, most))
-    if boxes.has("accounting"):
-        # As published, time spent producing can count as a gain, and the slope may rise again.
-        plan = plan.better(plan_for(least)).better(plan_for(np.maximum(most, least)))
-    return plan
-
-
-def _best_for_wait(boxes: Items, wait: Array) -> tuple[Plan, Array]:
-    """The best price and order for a given wait, and by how much they miss being feasible."""
-    ready, served = made_in(boxes, boxes.before_cycle + wait), boxes.before_demand * wait
-    most = np.minimum(boxes.order_high, ready)
-    least = np.where(boxes.forced > 0, np.maximum(most, boxes.order_low), boxes.order_low)
-    most_cover = grow(decay(boxes), boxes.max_cover_days / DAYS_PER_YEAR - wait)
-    boxes = boxes.amend(wait=wait, order_low=least, order_high=most, most_cover=most_cover)
-    least_demand = np.maximum(least - served, 0.0) / most_cover
-    most_demand = np.maximum(most - served, 0.0) / boxes.least_cover
-    plan = over_price(_plan_at, boxes, least_demand, most_demand)
-    too_little = served + demand_at(boxes, boxes.price_high) * boxes.least_cover - most
-    too_much = least - served - demand_at(boxes, boxes.price_low) * most_cover
-    return plan, np.maximum(np.maximum(too_little, too_much), 0.0) / boxes.ready
-
-
-def _gain_by_run_time(boxes: Items, run_time: Array) -> Array:
-    each = boxes.take(np.tile(np.arange(boxes.size), len(run_time)))
-    plan, miss = _best_for_wait(each, np.maximum(run_time.ravel() - each.before_cycle, 0.0))
-    # Infeasible waits rank by their miss, which leads the search to the feasible ones.
-    gain = np.where(plan.value > -np.inf, plan.value, _INFEASIBLE * (1 + miss))
-    return gain.reshape(run_time.shape)
-
-
-def _relax(boxes: Items) -> Plan:
-    """Search the wait, as the time from now until delivery, around the search over price."""
-    shortest = np.maximum(make(boxes, boxes.order_low), boxes.before_cycle)
-    cover = boxes.max_cover_days / DAYS_PER_YEAR - boxes.least_stocked
-    longest = boxes.before_cycle + np.minimum(np.minimum(boxes.longest_wait, cover), _LONGEST_RUN)
-    longest = np.where(boxes.forced > 0, np.fmin(longest, make(boxes, boxes.order_high)), longest)
-    feasible = (shortest <= longest * (1 + 1e-13)) & (boxes.price_low <= boxes.price_high)
-    shortest = np.where(feasible, shortest, np.nan)
-    run_time = maximise(_gain_by_run_time, boxes, shortest, longest, 1.5 * shortest, boxes.full(1))
-    return _best_for_wait(boxes, np.maximum(run_time - boxes.before_cycle, 0.0))[0]
-
-
-def _prepare(items: Items, answer: Answer) -> tuple[Items, Plan]:
-    """The items with both steady policies and the regular course, and that course's plan."""
-    items = forward.with_rise(items)
-    later = lot_for_lot.prepare(items, items.new_supply_price, items.new_production_cost, answer)
-    now = lot_for_lot.prepare(items, items.supply_price, items.production_cost, answer)
-    for when, terms in (("before", now), ("after", later)):
-        plan = best_allowed(lot_for_lot.relax, terms)
-        forward.judge_joint(terms, plan, when, answer)
-        lot_for_lot.note_capacity(terms, plan, answer)
-        answer.put(lot_for_lot.describe(terms, plan.price, plan.order), f"{when}_")
-
-    items = lot_for_lot.prepare(items, items.supply_price, items.special_production_cost, answer)
-    items = items.amend(**answer.columns, usual_production_cost=now.production_cost)
-    before, after = items.before_cycle_days / DAYS_PER_YEAR, items.after_cycle_days / DAYS_PER_YEAR
-    making, after_making = (
-        make(items, items.before_order_quantity),
-        make(items, items.after_order_quantity),
+    # fmt: on
+    outputs = (
+        *model.BUYING_AHEAD,
+        *model.SHARED_GAIN,
+        *prefixed(JOINT_POLICY, "before_", "after_"),
     )
-    least_stocked = np.minimum(after_making, before)
-    items = items.amend(
-        before_cycle=np.maximum(before, making),  # the same but for rounding, at capacity
-        regular_length=before + items.accounting * making,
-        regular_buyer=items.before_buyer_profit * before,
-        regular_vendor=lot(items, making),
-        after_length=after + items.accounting * after_making,
-        after_buyer=items.after_buyer_profit * after,
-        after_vendor=lot(later, after_making),
-        ready=np.maximum(made_in(items, before), items.before_order_quantity),
-        least_special=items.before_order_quantity,
-        least_stocked=least_stocked,
-        least_cover=grow(decay(items), least_stocked),
-    )
-    return items, Plan(items.full(0.0), items.before_price, items.before_order_quantity)
+    chooses, is_one_off = ("shortage_days",), True
+
+    def is_inferred(self, inputs: Evidence) -> Bools:
+        spoils = (inputs.value("spoilage_rate") > 0) | (inputs.value("vendor_spoilage_rate") > 0)
+        return inputs.given("production_cost") & spoils
+
+    def check(self, inputs: Evidence, mine: Bools) -> None:
+        model.check_joint_rise(inputs, mine)
+
+    def solve(self, given: Given, findings: Findings) -> None:
+        setting = _setting(given, findings)
+        problem, before = setting.special, setting.before
+        findings.put(before.outputs(), "before_")
+        findings.put(setting.after.outputs(), "after_")
+        special = best_allowed(*problem.cases())
+        demand, wait = problem.curve.demand(special.price), np.asarray(special.wait)
+        time = wait + problem.stocked_time(demand, special.order, wait)
+        course = problem.course(special.price, demand, special.order, wait)
+        outcome = joint_rise.Outcome(special, time, course, before.price)
+        joint_rise.conclude(given, problem, problem.shortage, before, outcome, findings)
+        making = problem.make(findings.outputs["order_quantity"])
+        findings.put({"production_lot": problem.vendor.rate * making})
+
+    def evaluate(self, given: Given, proposal: Proposal, findings: Findings) -> None:
+        problem = _setting(given, findings).special
+        price, order = proposal.price, proposal.order_quantity
+        forced = np.maximum(problem.make(order) - problem.before_cycle, 0.0)
+        demand, wait = (
+            problem.curve.demand(price),
+            given_or(proposal.shortage_days / DAYS_PER_YEAR, forced),
+        )
+        findings.fail(
+            ~(forced < np.inf) | (order < problem.before_demand * wait),
+            INFEASIBLE,
+            "This order spoils as fast as it is made, or does not cover the customers who wait "
+            "for it. Try a smaller order or a shorter wait.",
+        )
+        course, time = (
+            problem.course(price, demand, order, wait),
+            problem.stocked_time(demand, order, wait),
+        )
+        allowed = problem.within(joint_rise.evaluated_box(given, problem.box))
+        tried = Plan(course.gain, price, order)
+        special_outputs.put_evaluation(given, allowed, tried, wait + time, findings)
+        joint_rise.put_evaluation(given, problem.shortage, course, wait, forced, time, findings)
+
+    def working(self, given: Given) -> Working:
+        setting = _setting(given, Findings(1))
+        problem = setting.special
+        plans = best_allowed(problem.cases()[0])
+        regular = step_of(working.SPECIAL, working.REGULAR_COURSE, setting.regular, 0, True)
+        steps = [
+            *working.terms_steps(working.BEFORE, setting.now),
+            *working.terms_steps(working.AFTER, setting.later),
+            regular._replace(drawback=joint_rise.REGULAR_DRAWBACK),
+        ]
+        for row, case in enumerate(working.SHORTAGE_CASES[: len(plans.value)]):
+            drawback = joint_rise.DRAWBACKS[row if len(plans.value) > 1 else -1]
+            steps.append(
+                step_of(working.SPECIAL, case, plans, row, True)._replace(drawback=drawback)
+            )
+        special, usual = (
+            plans.take(np.argmax(plans.value, keepdims=True)),
+            problem.books(setting.regular),
+        )
+        if special.value[0] == -np.inf:
+            return Working(steps, Statement(usual.one(), None, (working.REGULAR_COURSE, "")))
+        ahead, after = problem.books(special), problem.after
+        cycles = problem.cycles(np.asarray(ahead.years), problem.make(special.order))
+        usual = usual._replace(later=cycles * (after.buyer + after.vendor))
+        buys = joint_rise.pays(special)[0]
+        return Working(steps, working.over_the_same_time(ahead.one(), usual.one(), 0.0, buys))
+
+    def timeline(self, given: Given) -> Timeline:
+        setting = _setting(given, Findings(1))
+        problem = setting.special
+        special = best_allowed(*problem.cases())
+        plan = special if joint_rise.pays(special)[0] else setting.regular
+        demand, wait = problem.curve.demand(plan.price), np.asarray(plan.wait)
+        end = wait + problem.stocked_time(demand, plan.order, wait)
+        first = Delivery(wait[0], plan.order[0], demand[0], end[0])
+        return joint_timeline(first, 1, setting.after, setting.before.demand[0])
 
 
-def _cases(items: Items) -> tuple[Items, Array]:
-    """A box without a shortage for every item, then one with a shortage where that is allowed."""
-    may_wait = (items.longest_wait > 0).nonzero()[0]
-    owner = np.concatenate((np.arange(items.size), may_wait))
-    boxes = forward.special_box(items, items.least_special).take(owner)
-    short = np.arange(len(owner)) >= items.size
-    return boxes.amend(
-        longest_wait=np.where(short, boxes.longest_wait, 0.0),
-        forced=short & (boxes.planned_backorders == 0),
-    ), owner
-
-
-def solve(items: Items, answer: Answer) -> None:
-    items, regular = _prepare(items, answer)
-    special = best_allowed(_relax, *_cases(items))
-    demand, wait = demand_at(items, special.price), np.asarray(special.wait)
-    days = (wait + _stocked_time(items, demand, special.order, wait)) * DAYS_PER_YEAR
-    buy = forward.decide(items, special, days, days, regular, answer)
-    course = _course(items, special.price, demand, special.order, wait)
-    usual = items.amend(production_cost=items.usual_production_cost)
-    forward.share_gain(usual, special, course, buy, answer)
-    answer.put(
-        {"production_lot": lot_for_lot.production_lot(items, answer.columns["order_quantity"])}
-    )
-
-
-def evaluate(items: Items, policy: Policy, answer: Answer) -> None:
-    items, _ = _prepare(items, answer)
-    price, order = policy.price, policy.order_quantity
-    demand, forced = demand_at(items, price), np.maximum(make(items, order) - items.before_cycle, 0)
-    wait = forward.wait_of(policy, forced)
-    answer.fail(
-        ~(forced < np.inf) | (order < items.before_demand * wait),
-        INFEASIBLE,
-        "This order spoils as fast as it is made, or does not cover the customers who wait "
-        "for it. Try a smaller order or a shorter wait.",
-    )
-    course, time = (
-        _course(items, price, demand, order, wait),
-        _stocked_time(items, demand, order, wait),
-    )
-    forward.put_evaluation(items, policy, course.gain, (wait + time) * DAYS_PER_YEAR, answer)
-    forward.put_joint_evaluation(items, course, wait, forced, time, answer)
-
-
-def steps(item: Items) -> list[Step]:
-    item, regular = _prepare(item, Answer(1))
-    plans = best_allowed(_relax, _cases(item)[0])
-    cases = (forward.NO_SHORTAGE, forward.SHORTAGE)[: len(plans.value)]
-    return [
-        *forward.steady_steps(item),
-        forward.gain_step("Regular course", regular),
-        *(forward.gain_step(case, plans, row) for row, case in enumerate(cases)),
-    ]
+MODEL = JointPerishable()

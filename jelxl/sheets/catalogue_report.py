@@ -1,213 +1,228 @@
-"""The sheets for a whole catalogue: totals, the order list, and the rows that need mending."""
+"""The report on a whole catalogue. It leads with what to do."""
 
 from collections.abc import Callable
 
 import numpy as np
-from openpyxl.utils import get_column_letter
 
 from jelxl.analysis.budget import Budget, extra_spend
-from jelxl.inputs.catalogue import Catalogue
-from jelxl.inputs.fields import FORWARD, MODELS, Unit
-from jelxl.inputs.items import Array
-from jelxl.inputs.labels import ITEM
-from jelxl.models.limits import IN_PACKS, ON_PRICE_STEP
-from jelxl.models.results import Results
+from jelxl.analysis.orders import OrderBook
+from jelxl.records import Floats, Ints
+from jelxl.sheets import order_lists, wording
+from jelxl.sheets.account import account_page
 from jelxl.sheets.charts import Axis, bar_chart
-from jelxl.sheets.formats import figure, number_format
-from jelxl.sheets.page import Cell, Page, figures
+from jelxl.sheets.order_lists import filled
+from jelxl.sheets.page import Cell, Page, Series, figures
+from jelxl.vocabulary.fields import Unit
+from jelxl.vocabulary.labels import counted, is_carried, some_of
+from jelxl.vocabulary.phrases import DESCRIPTION, SUPPLIER
 
-_TOP_ITEMS = 12
-_KINDS = ("one-off gain", "uplift a year", "joint gain a year", "profit a year")
-
-
-class _Stakes:
-    """What each item stands to gain. With nothing to compare against, that is its profit."""
-
-    def __init__(self, results: Results) -> None:
-        self.is_forward = np.array([model in FORWARD for model in MODELS])[results.model]
-        gain, uplift = results.number("gain"), results.number("uplift")
-        by_uplift = ~np.isnan(uplift) & ~(gain > uplift)
-        self.kind = np.select([self.is_forward, by_uplift, ~np.isnan(gain)], [0, 1, 2], 3)
-        self.amount = np.choose(self.kind, [gain, uplift, gain, results.number("profit")])
-        solved = results.ok.nonzero()[0]
-        self.ranking = solved[np.lexsort((-self.amount[solved], self.kind[solved] == 3))]
+_TOP_ITEMS, _TOP_SUPPLIERS = 12, 40
 
 
-def _each_formatted(values: Array, unit: Unit) -> list[Cell]:
-    """Items differ in size by far, so each price gets the digits that it needs."""
-    return [
-        Cell(v if v == v else None, number_format(unit, [v]), right=True) for v in values.tolist()
+def _gains(book: OrderBook) -> tuple[Floats, Floats]:
+    """Each item's gain a year, and its one-off gain. They are never added or ranked together."""
+    number, once = book.results.number, book.results.is_one_off
+    yearly = np.where(once, np.nan, np.fmax(number("uplift"), number("gain")))
+    return np.where(book.live, yearly, np.nan), np.where(once & book.live, number("gain"), np.nan)
+
+
+def _ranking(book: OrderBook) -> Ints:
+    """By the gain a year; then the others by their one-off gain; then the rest by profit."""
+    (rows,) = book.results.ok.nonzero()
+    keys = (book.results.number("profit"), *_gains(book)[::-1])
+    return rows[np.lexsort([-np.nan_to_num(key[rows], nan=-np.inf) for key in keys])]
+
+
+def _items_page(name: str, book: OrderBook) -> Page:
+    catalogue, number, rows = book.catalogue, book.results.number, _ranking(book)
+    shown = [
+        catalogue.name_column(),
+        *(catalogue.roles.get(r, [""])[0] for r in (DESCRIPTION, SUPPLIER)),
     ]
-
-
-def _unusual(note: str) -> str:
-    """Without the remarks that would stand in nearly every row."""
-    return " ".join(note.replace(IN_PACKS, "").replace(ON_PRICE_STEP, "").split())
-
-
-def _orders_page(name: str, catalogue: Catalogue, results: Results, stakes: _Stakes) -> Page:
-    rows, names = stakes.ranking, catalogue.names()
-    columns: dict[str, list[Cell]] = {"Item": [Cell(names[row]) for row in rows]}
-    # The first carried column may be standing in for the item's name.
     others = [
-        label
+        Series(f"{label} ", np.fromiter(cells, object, catalogue.size)[rows])
         for label, cells in catalogue.carried.items()
-        if not label.startswith(("fit_", "input_"))
+        if label not in (*shown, *catalogue.read_labels()) and not is_carried(label)
     ]
-    for label in [label for label in others if label != ITEM] if ITEM in others else others[1:]:
-        columns[f"{label} "] = [Cell(catalogue.carried[label][row]) for row in rows]
-    columns["Model"] = [Cell(model) for model in results.text("model")[rows]]
-
-    def add(title: str, values: Array, unit: Unit) -> None:
-        if not np.isnan(values[rows]).all():
-            cells = values[rows]
-            listed = [
-                None if v != v else v > 0 if unit is Unit.YES_NO else v for v in cells.tolist()
-            ]
-            columns[title] = (
-                _each_formatted(cells, unit) if unit is Unit.PRICE else figures(listed, unit)
-            )
-
-    number = results.number
-    lasts = np.where(number("buy_forward") > 0, number("special_days"), number("before_cycle_days"))
-    lasts = np.where(number("order_quantity") > 0, np.fmin(number("cycle_days"), lasts), np.nan)
-    add(
-        "Today's price",
-        catalogue.values.get("current_price", np.full(catalogue.size, np.nan)),
-        Unit.PRICE,
+    lasts = np.where(
+        number("order_quantity") == number("special_order"), number("special_days"), np.nan
     )
-    add("Price", number("price"), Unit.PRICE)
-    add("Order now", number("order_quantity"), Unit.UNITS)
-    add("Days it lasts", lasts, Unit.DAYS)
-    add("Buy ahead", number("buy_forward"), Unit.YES_NO)
-    add(
-        "Extra spend",
-        np.where(stakes.is_forward, extra_spend(catalogue, results), np.nan),
-        Unit.MONEY,
+    lasts = np.where(
+        number("order_quantity") == number("before_order_quantity"),
+        number("before_cycle_days"),
+        lasts,
     )
-    add("Profit a year", number("profit"), Unit.MONEY)
-    add("At stake", stakes.amount, Unit.MONEY)
-    columns["Which is"] = [Cell(_KINDS[kind]) for kind in stakes.kind[rows]]
-    columns["Note"] = [Cell(_unusual(note), style="quiet") for note in results.note[rows]]
+    yearly, once = _gains(book)
+    later = [
+        ("Safety stock", number("safety_stock"), Unit.UNITS),
+        ("Reorder point", number("reorder_point"), Unit.UNITS),
+        ("Cost a year", number("yearly_cost"), Unit.MONEY),
+    ]
+    columns = [
+        ("Today's price", catalogue.value("current_price"), Unit.PRICE),
+        ("Price", number("price"), Unit.PRICE),
+        ("Order size", number("order_quantity"), Unit.UNITS),
+        ("Days it lasts", np.fmin(number("cycle_days"), lasts), Unit.DAYS),
+        *later * book.results.lists_later,
+        ("Profit a year", number("profit"), Unit.MONEY),
+        ("Gain a year", yearly, Unit.MONEY),
+        ("Buy ahead", number("buy_forward"), Unit.YES_NO),
+        ("One-off gain", once, Unit.MONEY),
+        (
+            "Extra spend",
+            np.where(book.results.is_one_off, extra_spend(book.results), np.nan),
+            Unit.MONEY,
+        ),
+    ]
     page = Page(name)
     page.title(
-        "Order list",
-        "Sorted by what is at stake. Items with nothing to compare against come last, by profit.",
+        "Every item's policy",
+        "Sorted by the gain a year. Items with a one-off gain follow, sorted by that.",
     )
-    first = page.table(list(columns), zip(*columns.values(), strict=True))
-    page.frozen, page.repeated_row = f"B{first}", first - 1
-    page.filtered = f"A{first - 1}:{get_column_letter(len(columns))}{page.next_row - 1}"
+    page.end_with(
+        [
+            *order_lists.naming(book, rows),
+            *others,
+            Series("Model", book.results.text("model")[rows]),
+            *filled(*((title, values[rows], unit) for title, values, unit in columns)),
+            order_lists.unusual_notes(book, rows),
+        ]
+    )
     return page
 
 
-def _mend_page(name: str, catalogue: Catalogue, results: Results, unsolved: list[int]) -> Page:
-    page, names, statuses = (
-        Page(name, least_widths={4: 80}),
-        catalogue.names(),
-        results.text("status"),
-    )
+def _mend_page(name: str, book: OrderBook, unsolved: Ints) -> Page:
+    page = Page(name, least_widths={4: 80})
     page.title("Rows that need mending", "These rows have no answer, and are not in the totals.")
-    if not unsolved:
+    if not len(unsolved):
         page.add()
         page.say("None: every row was solved.", "lead")
         return page
-    rows = (
-        [names[row], catalogue.row_place(row).strip(" ()"), statuses[row], results.note[row]]
-        for row in unsolved
-    )
-    first = page.table(["Item", "Where", "Status", "Reason"], rows)
-    page.frozen, page.repeated_row, page.filtered = (
-        f"A{first}",
-        first - 1,
-        f"A{first - 1}:D{page.next_row - 1}",
+    places = [book.catalogue.row_place(row).strip(" ()") for row in unsolved.tolist()]
+    page.end_with(
+        [
+            Series("Item", book.names[unsolved]),
+            Series("Where", places),
+            Series("Status", book.results.text("status")[unsolved]),
+            Series("Reason", book.results.note[unsolved]),
+        ]
     )
     return page
 
 
-def budget_sentence(budget: Budget) -> str:
-    amount, spent, wanted = (
-        figure(money, Unit.MONEY) for money in (budget.amount, budget.spent, budget.wanted)
-    )
-    if budget.wanted <= budget.amount:
-        return f"The budget of {amount} covers every forward buy, which together need {wanted}."
-    gain = figure(budget.gain_without_limit, Unit.MONEY)
-    return (
-        f"The forward buys would need {wanted} and gain {gain}. "
-        f"Of the budget of {amount}, {spent} is spent. "
-        f"One more unit of money would earn {budget.marginal_gain:.4f}."
-    )
-
-
-def _totals_page(
-    name: str, catalogue: Catalogue, results: Results, stakes: _Stakes, budget: Budget | None
-) -> Page:
-    page, solved = Page(name), len(stakes.ranking)
-    items = catalogue.size - len(catalogue.blank_rows)
-    page.title("Catalogue summary", "The best price and order size for each item.")
-    page.add()
-    mending = (
-        f" {items - solved:,} could not be: see the sheet of rows to mend."
-        if solved < items
-        else ""
-    )
-    page.say(f"{solved:,} of {items:,} items were solved.{mending}", "lead")
-    for notice in catalogue.notices:
-        page.say(notice)
-    gain, buys = results.number("gain"), results.number("buy_forward") > 0
-    totals = {
-        "Profit a year, at the best policies": results.number("profit"),
-        "Uplift a year over today's policies": results.number("uplift"),
-        "Gain a year from deciding with vendors": np.where(stakes.is_forward, np.nan, gain),
-        "One-off gain from buying ahead": np.where(buys, gain, np.nan),
-        "Extra spend on buying ahead": np.where(buys, extra_spend(catalogue, results), np.nan),
-    }
-    counts = {title: int(np.isfinite(values).sum()) for title, values in totals.items()}
-    titles = [title for title in totals if counts[title]]
-    if titles:
-        page.heading("Totals")
-        sums = figures([float(np.nansum(totals[title])) for title in titles], Unit.MONEY)
+def _what_to_do(page: Page, book: OrderBook, names: dict[str, str]) -> None:
+    if groups := book.by_supplier():
+        page.heading("Orders to place today")
+        values = [float(np.nansum(book.due.value[part])) for _, part in groups]
+        top = sorted(range(len(groups)), key=values.__getitem__, reverse=True)[:_TOP_SUPPLIERS]
+        lines = figures([groups[at][1].stop - groups[at][1].start for at in top], Unit.COUNT)
+        money = figures([values[at] for at in top], Unit.MONEY)
         page.table(
-            ["", "Total", "Items"],
-            zip(titles, sums, figures(map(counts.get, titles), Unit.COUNT), strict=True),
+            ["Supplier", "Items", "Value"],
+            zip((groups[at][0] for at in top), lines, money, strict=True),
         )
-    if budget:
-        page.heading("Budget")
-        page.say(budget_sentence(budget))
-    compared = stakes.ranking[
-        (stakes.kind[stakes.ranking] < 3) & (stakes.amount[stakes.ranking] > 0)
-    ]
-    top = (compared if len(compared) else stakes.ranking[stakes.kind[stakes.ranking] == 3])[
-        :_TOP_ITEMS
-    ]
-    if len(top):
-        page.add()
-        chart_row, names = page.leave_room_for_charts(), catalogue.names()
+        page.say(f"Each order's lines are on '{names['Orders']}'.", "subtitle")
+    page.heading("Also")
+    later, changes = book.later, book.price_changes
+    for count, sentence in (
+        (
+            len(book.running_out),
+            f"will run out before an order can arrive: {some_of(book.names[book.running_out])}. "
+            f"See '{names['Running out']}'.",
+        ),
+        (len(set(later.rows.tolist())), f"will need an order later. See '{names['Later']}'."),
+        (len(changes.rows), f"should get a new price. See '{names['Prices']}'."),
+        (
+            len(book.unknown),
+            f"with no stock_on_hand cannot be called due. '{names['Items']}' has the order sizes.",
+        ),
+    ):
+        if count:
+            page.say(f"{counted(count, 'item')} {sentence}")
+    if count := len(book.catalogue.notices):
+        page.say(f"The reading has {counted(count, 'point')} to check. See '{names['Reading']}'.")
+
+
+def _totals(page: Page, book: OrderBook) -> None:
+    number, once = book.results.number, book.results.is_one_off
+    gains = once & (number("gain") > 0)
+    totals = {
+        "Profit a year, at the best policies": number("profit"),
+        "Cost a year of the items that are not sold": np.where(
+            np.isnan(number("profit")), number("yearly_cost"), np.nan
+        ),
+        "Uplift a year over today's policies": number("uplift"),
+        "Gain a year from deciding with vendors": np.where(once, np.nan, number("gain")),
+        "One-off gain from the changes of terms": np.where(gains, number("gain"), np.nan),
+        "Extra spend on buying ahead": np.where(gains, extra_spend(book.results), np.nan),
+    }
+    counts = {title: int(np.isfinite(values[book.live]).sum()) for title, values in totals.items()}
+    if titles := [title for title in totals if counts[title]]:
+        page.heading("Totals")
+        sums = figures([float(np.nansum(totals[title][book.live])) for title in titles], Unit.MONEY)
+        items = figures(map(counts.get, titles), Unit.COUNT)
+        page.table(["", "Total", "Items"], zip(titles, sums, items, strict=True))
+
+
+def _charts(page: Page, book: OrderBook) -> None:
+    yearly, once = _gains(book)
+    rankings = {"Gain a year": yearly, "One-off gain": once}
+    rankings = {title: gain for title, gain in rankings.items() if (gain >= 0.005).any()}
+    page.add()
+    chart_row = page.leave_room_for_charts() if rankings else 0
+    if rankings:
         page.end_of_print()
-        kinds = ", or ".join(_KINDS[kind] for kind in np.unique(stakes.kind[top])).capitalize()
-        labels, bars = [Cell(names[row][:40]) for row in top], stakes.amount[top].tolist()
-        chart = bar_chart(
-            page, "Most at stake", "Item", Axis(kinds, Unit.MONEY), labels, {"At stake": bars}
+    for half, (title, gain) in enumerate(rankings.items(), len(rankings) - 1):
+        top = np.argsort(-np.nan_to_num(gain), kind="stable")[
+            : min((gain >= 0.005).sum(), _TOP_ITEMS)
+        ]
+        named = (
+            book.names
+            if book.descriptions is None
+            else np.where(book.descriptions != "", book.descriptions, book.names)
         )
-        page.charts.append((chart, chart_row, 0))
-    return page
+        labels, bars = [Cell(name[:30]) for name in named[top]], {title: gain[top].tolist()}
+        chart = bar_chart(
+            page, f"{title}: the largest", "Item", Axis(title, Unit.MONEY), labels, dict(bars)
+        )
+        page.charts.append((chart, chart_row, half))
 
 
 def catalogue_pages(
-    catalogue: Catalogue,
-    results: Results,
-    budget: Budget | None = None,
-    named: Callable[[str], str] = str,
+    book: OrderBook, budget: Budget | None = None, named: Callable[[str], str] = str
 ) -> list[Page]:
-    stakes = _Stakes(results)
-    unsolved = [
-        row for row in (~results.ok).nonzero()[0].tolist() if row not in catalogue.blank_rows
-    ]
+    sheets = ("Summary", "Orders", "Running out", "Later", "Prices", "Items", "To mend", "Reading")
+    names, catalogue = {sheet: named(sheet) for sheet in sheets}, book.catalogue
+    unsolved = np.setdiff1d((~book.results.ok).nonzero()[0], list(catalogue.blank_rows)).astype(
+        np.intp
+    )
+    summary = Page(names["Summary"])
+    summary.title("What to do", wording.solved_sentence(book))
+    summary.add()
+    summary.say(wording.due_sentence(book), "lead")
+    if len(unsolved):
+        summary.say(
+            f"{counted(len(unsolved), 'row')} could not be solved. See '{names['To mend']}'.",
+            "lead",
+        )
+    for line in wording.what_is_missing(catalogue, book.results):
+        summary.say(line)
+    _what_to_do(summary, book, names)
+    _totals(summary, book)
+    if budget:
+        summary.heading("Budget")
+        summary.say(wording.budget_sentence(budget))
+    _charts(summary, book)
+    lists = (
+        ("Running out", order_lists.running_out_page, len(book.running_out)),
+        ("Later", order_lists.later_page, len(book.later.rows)),
+        ("Prices", order_lists.prices_page, len(book.price_changes.rows)),
+        ("Items", _items_page, book.results.ok.sum()),
+    )
     return [
-        _totals_page(named("Summary"), catalogue, results, stakes, budget),
-        *(
-            [_orders_page(named("Orders"), catalogue, results, stakes)]
-            if len(stakes.ranking)
-            else []
-        ),
-        _mend_page(named("To mend"), catalogue, results, unsolved),
+        summary,
+        order_lists.due_page(names["Orders"], book),
+        *(page(names[sheet], book) for sheet, page, count in lists if count),
+        _mend_page(names["To mend"], book, unsolved),
+        account_page(names["Reading"], catalogue.account),
     ]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from openpyxl.chart import BarChart, Reference, ScatterChart, Series
+from openpyxl.chart.data_source import AxDataSource, NumData, NumVal, StrData, StrRef, StrVal
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
 from openpyxl.chart.title import Title
@@ -17,10 +18,12 @@ from openpyxl.drawing.text import (
 )
 from openpyxl.utils import get_column_letter, quote_sheetname
 
-from jelxl.inputs.fields import Unit
+from jelxl.sheets.digits import shown
 from jelxl.sheets.page import Cell, Page, figures
+from jelxl.vocabulary.fields import Unit
 
-BLUE, ORANGE, GREEN, GREY = "2F6DB3", "E08A1E", "3A9A5B", "9AA5B1"
+BLUE, ORANGE, GREEN, GREY, NAVY = "2F6DB3", "E08A1E", "3A9A5B", "9AA5B1", "1F3A5F"
+_MARKERS = {"point": 9, "dotted": 6, "cloud": 4}
 
 
 class Axis(NamedTuple):
@@ -33,11 +36,11 @@ class Line(NamedTuple):
     x: Sequence[float]
     y: Sequence[float]
     colour: str = BLUE
-    look: Literal["solid", "dashed", "thick", "point", "dotted"] = "solid"
+    look: Literal["solid", "dashed", "thick", "point", "dotted", "cloud"] = "solid"
 
 
 def _title(text: str, size: int, bold: bool) -> Title:
-    font = CharacterProperties(sz=size * 100, b=bold, solidFill="1F3A5F" if bold else "404040")
+    font = CharacterProperties(sz=size * 100, b=bold, solidFill=NAVY if bold else "404040")
     paragraph = Paragraph(pPr=ParagraphProperties(defRPr=font), r=[RegularTextRun(font, text)])
     return Title(tx=Text(rich=RichText(p=[paragraph])), overlay=False)
 
@@ -80,6 +83,12 @@ def _column(page: Page, column: int, first: int, count: int) -> Reference:
     )
 
 
+def _stored(values: Sequence[Any]) -> NumData:
+    """A chart's own copy of its figures, which is all that a preview or Protected View shows."""
+    points = [NumVal(at, v=value) for at, value in enumerate(values) if math.isfinite(value)]
+    return NumData("General", len(values), points)
+
+
 def _is_percent(unit: Unit) -> bool:
     return unit in (Unit.RATE, Unit.FRACTION)
 
@@ -94,14 +103,15 @@ def line_chart(page: Page, title: str, x: Axis, y: Axis, lines: Sequence[Line]) 
         first = page.table([x.title, y.title], rows)
         across, up = (_column(page, at, first, len(line.x)) for at in (1, 2))
         series = Series(up, across, title=line.name)
+        series.xVal.numRef.numCache, series.yVal.numRef.numCache = _stored(line.x), _stored(line.y)
         stroke = series.graphicalProperties.line
         stroke.solidFill, stroke.width = line.colour, 57150 if line.look == "thick" else 22225
         stroke.dashStyle = "dash" if line.look == "dashed" else "solid"
         series.smooth, series.marker.symbol = False, "none"
-        if line.look in ("point", "dotted"):
-            series.marker.symbol, series.marker.size = "circle", 9 if line.look == "point" else 6
+        if line.look in _MARKERS:
+            series.marker.symbol, series.marker.size = "circle", _MARKERS[line.look]
             series.marker.graphicalProperties = GraphicalProperties(solidFill=line.colour)
-        if line.look == "point":
+        if line.look in ("point", "cloud"):
             series.graphicalProperties = GraphicalProperties(
                 solidFill=line.colour, ln=LineProperties(noFill=True)
             )
@@ -129,17 +139,18 @@ def bar_chart(
     for at, (name, colour) in enumerate(zip(bars, (BLUE, ORANGE), strict=False), 2):
         series = Series(_column(page, at, first, len(labels)), title=name)
         series.graphicalProperties.solidFill, series.invertIfNegative = colour, False
+        series.val.numRef.numCache = _stored(bars[name])
+        source = str(_column(page, 1, first, len(labels)))
+        texts = [StrVal(row, shown(cell.value, cell.format)) for row, cell in enumerate(labels)]
+        series.cat = AxDataSource(strRef=StrRef(source, StrData(len(texts), texts)))
         chart.series.append(series)
-    chart.set_categories(_column(page, 1, first, len(labels)))
     _dress(chart, title, category, value.title, legend=len(bars) > 1)
     _scale(
         chart.y_axis,
         [0.0, *(v for values in bars.values() for v in values)],
         _is_percent(value.unit),
     )
-    if upright:
-        chart.x_axis.number_format = labels[0].format
-    else:
+    if not upright:
         # Largest on top, with the scale still at the bottom.
         chart.x_axis.scaling.orientation, chart.x_axis.tickLblSkip = "maxMin", 1
         chart.y_axis.crosses, chart.y_axis.tickLblPos = "max", "nextTo"

@@ -6,16 +6,19 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jelxl.inputs.catalogue import Catalogue, text
-from jelxl.inputs.cells import is_blank
-from jelxl.inputs.fields import FIELDS, Unit
-from jelxl.inputs.numbers import Cells
-from jelxl.inputs.outputs import OUTPUTS
-from jelxl.models.engine import Progress
-from jelxl.models.results import Results
+from jelxl import progress
+from jelxl.formats.cells import Cells, is_blank, text
+from jelxl.reading.catalogue import Catalogue
+from jelxl.solving.result_table import Results
+from jelxl.vocabulary.fields import FIELDS, Unit
+from jelxl.vocabulary.outputs import OUTPUTS
+
+if TYPE_CHECKING:
+    from jelxl.sheets.page import Page
 
 Table = Mapping[str, Cells]
 SUFFIXES = (".csv", ".xlsx", ".json")
@@ -26,10 +29,17 @@ _ROWS_AT_ONCE = 20_000
 def result_table(catalogue: Catalogue, results: Results) -> Table:
     """The items' columns as they were used, then the outputs."""
     table = {label: catalogue.column(label) for label in catalogue.labels if label != "model"}
-    for name in results.names:
+    # The safety stock that was given is the one that is used, so one column serves for both.
+    taken = [label for label in table if label != "safety_stock" or label not in catalogue.values]
+    for name, label in results.labels(taken).items():
         is_plain = OUTPUTS[name].unit not in (Unit.NONE, Unit.COUNT, Unit.YES_NO)
-        table[name] = results.number(name) if is_plain else results.values(name)
-    return table
+        outputs = results.number(name) if is_plain else results.values(name)
+        if label in table:
+            outputs = np.where(results.ok, results.number(name), np.asarray(table[label])).tolist()
+        table[label] = outputs
+    # Inputs that have no column of their own, such as a demand from its history, come last.
+    derived = (name for name in catalogue.unlisted() if not catalogue.newly_read.get(name))
+    return table | {name: catalogue.column(name) for name in derived if name not in table}
 
 
 def _listed(cells: Cells) -> list[object]:
@@ -56,9 +66,11 @@ def to_csv(table: Table, line_end: str = "\r\n") -> str:
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator=line_end)
     writer.writerow(map(_csv_cell, table))
-    for start in range(0, len(next(iter(table.values()))), _ROWS_AT_ONCE):
+    size = len(next(iter(table.values())))
+    for start in range(0, size, _ROWS_AT_ONCE):
         part = (_csv_column(cells[start : start + _ROWS_AT_ONCE]) for cells in table.values())
         writer.writerows(zip(*part, strict=True))
+        progress.advance("Writing", min(start + _ROWS_AT_ONCE, size), size)
     return stream.getvalue()
 
 
@@ -78,30 +90,29 @@ def to_json(table: Table) -> str:
     return "[\n" + ",\n".join(json.dumps(row, ensure_ascii=False) for row in rows) + "\n]\n"
 
 
-def _to_sheet(table: Table, name: str, progress: Progress | None) -> bytes:
-    from openpyxl.utils import get_column_letter
+def table_page(table: Table, name: str) -> "Page":
+    from jelxl.sheets.page import Page, Series, numbers
 
-    from jelxl.sheets.page import Cell, Page, figures
-    from jelxl.sheets.workbook import to_xlsx
-
-    def cells_of(label: str, values: list[object]) -> list[Cell]:
+    def series(label: str, cells: Cells) -> Series:
         known = FIELDS.get(label) or OUTPUTS.get(label)
-        if any(isinstance(value, float) for value in values) and (
-            known or label.startswith("fit_")
-        ):
-            return figures(values, known.unit if known else Unit.NONE)
-        return [Cell(value) for value in values]
+        is_figures = isinstance(cells, np.ndarray) and cells.dtype == float
+        if not is_figures and (known or label.startswith("fit_")):
+            kinds = set(map(type, cells))
+            is_figures = bool(kinds & {float, int}) and kinds <= {float, int, type(None)}
+        if not is_figures:
+            return Series(label, cells)
+        return numbers(label, np.array(cells, dtype=float), known.unit if known else Unit.NONE)
 
-    page = Page(name, frozen="B2", repeated_row=1)
-    columns = [cells_of(label, _listed(cells)) for label, cells in table.items()]
-    page.table(list(table), zip(*columns, strict=True))
-    page.filtered = f"A1:{get_column_letter(len(table))}{len(page.rows)}"
-    return to_xlsx([page], progress)
+    page = Page(name)
+    page.end_with([series(label, cells) for label, cells in table.items()])
+    return page
 
 
-def to_file(table: Table, suffix: str, sheet_name: str, progress: Progress | None = None) -> bytes:
+def to_file(table: Table, suffix: str, sheet_name: str) -> bytes:
     if suffix.lower() == ".xlsx":
-        return _to_sheet(table, sheet_name, progress)
+        from jelxl.sheets.workbook import to_xlsx
+
+        return to_xlsx([table_page(table, sheet_name)])
     if suffix.lower() == ".json":
         return to_json(table).encode(errors="replace")
     content = to_csv(table)

@@ -5,8 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from jelxl.inputs.fields import Unit
-from jelxl.sheets.formats import number_format, shown
+import numpy as np
+
+from jelxl.formats.cells import Cells, column_letters
+from jelxl.records import Floats
+from jelxl.sheets.digits import number_format, shown
+from jelxl.vocabulary.fields import Unit
 
 Style = Literal[
     "title",
@@ -44,6 +48,50 @@ def figures(values: Iterable[object], unit: Unit, style: Style = "body") -> list
     return [Cell(value, pattern, style, right=True) for value in values]
 
 
+class Series(NamedTuple):
+    """One column of a long table: floats with NaN for a blank, or any cells."""
+
+    title: str
+    cells: Cells
+    format: str = "General"
+    style: Style = "body"
+    formats: Sequence[str] | None = None  # one for each row, in place of `format`
+
+    @property
+    def is_numeric(self) -> bool:
+        return isinstance(self.cells, np.ndarray) and self.cells.dtype == float
+
+    def extremes(self) -> Iterable[Cell]:
+        """The cells that need most room, or a fair sample of them."""
+        if not isinstance(self.cells, np.ndarray) or not self.is_numeric:
+            sample = self.cells[:: max(len(self.cells) // _ROWS_MEASURED, 1)]
+            return (Cell(value) for value in set(map(str, sample)) - {"None"})
+        finite = np.where(np.isfinite(self.cells), self.cells, 0.0)
+        rows = {int(finite.argmin()), int(finite.argmax()), *range(min(len(finite), 50))}
+        return (
+            Cell(finite[row], self.formats[row] if self.formats else self.format) for row in rows
+        )
+
+
+def numbers(title: str, values: Floats, unit: Unit) -> Series:
+    if unit is Unit.YES_NO:
+        return Series(title, np.select([values > 0, values == 0], ["yes", "no"], "").tolist())
+    sample = values[:: max(len(values) // _ROWS_MEASURED, 1)].tolist()
+    if unit is not Unit.PRICE:
+        return Series(title, values, number_format(unit, sample))
+    # Items differ in size by far, so each price gets the digits that it needs.
+    with np.errstate(all="ignore"):
+        most = np.nan_to_num(np.clip(3 - np.floor(np.log10(np.abs(values))), 2, 8), nan=2).astype(
+            int
+        )
+        for digits in range(7, 1, -1):
+            most[(most > digits) & (np.abs(values.round(digits) - values) <= 1e-12 * values)] = (
+                digits
+            )
+    patterns = np.array(["#,##0." + "0" * digits for digits in range(9)])
+    return Series(title, values, patterns[2], formats=patterns[most].tolist())
+
+
 def _as_cell(value: object) -> Cell:
     return value if isinstance(value, Cell) else Cell(value)
 
@@ -64,6 +112,8 @@ class Page:
     frozen: str = ""
     printed_rows: int = 0  # rows after these only feed the charts
     repeated_row: int = 0
+    long_table: Sequence[Series] = ()  # follows the rows, and is written a column at a time
+    strong_rows: Sequence[int] = ()  # of the long table
 
     @property
     def next_row(self) -> int:
@@ -109,6 +159,17 @@ class Page:
             self.put(header, at + 1, _as_cell(text)._replace(style="header", right=right))
         return header + 1
 
+    def end_with(self, columns: Sequence[Series], filtered: bool = True) -> None:
+        """End the page with a table that may be long, under a header that stays in view."""
+        self.add(Cell(one.title, style="header", right=one.is_numeric) for one in columns)
+        self.long_table, self.repeated_row, self.frozen = (
+            columns,
+            len(self.rows),
+            f"B{self.next_row}",
+        )
+        last = f"{column_letters(len(columns) - 1)}{len(self.rows) + len(columns[0].cells)}"
+        self.filtered = f"A{len(self.rows)}:{last}" * filtered
+
     def leave_room_for_charts(self) -> int:
         """Skip the rows that a row of charts will cover, and return the first."""
         first = self.next_row
@@ -129,6 +190,8 @@ class Page:
                 measured = large or number < _ROWS_MEASURED or number % step == 0
                 if cell and measured and (number, at) not in self.wide:
                     widths[at] = max(widths.get(at, _NARROWEST), _width_of(cell))
+        for at, series in enumerate(self.long_table, 1):
+            widths[at] = max([widths.get(at, _NARROWEST), *map(_width_of, series.extremes())])
         listed = [widths.get(at, _NARROWEST) for at in range(1, max(widths, default=1) + 1)]
         while (self.spanning or self.charts) and sum(listed) < _PAGE_WIDTH:
             listed.append(_NARROWEST)
@@ -139,13 +202,13 @@ class Page:
         cells = self.rows[number - 1]
         if number in self.spanning and cells[0]:
             size = _SIZES.get(cells[0].style, 1.0)
-            lines = max(_lines(cells[0], sum(widths) / size), self.spanning[number])
+            lines = max(lines_of(cells[0].value, sum(widths) / size), self.spanning[number])
             return lines * LINE_POINTS * size + 3
         lines = 1
         for at, cell in enumerate(cells):
             if cell and isinstance(cell.value, str):
                 room = sum(widths[at : at + self.wide.get((number, at + 1), 1)])
-                lines = max(lines, _lines(cell, room))
+                lines = max(lines, lines_of(cell.value, room))
         return min(lines * LINE_POINTS + 1.5, 409)
 
 
@@ -158,10 +221,10 @@ def _width_of(cell: Cell) -> float:
     return min(length * 1.08 + 3.5, _WIDEST_TEXT)
 
 
-def _lines(cell: Cell, width: float) -> int:
-    if not isinstance(cell.value, str):
+def lines_of(text: object, width: float) -> int:
+    if not isinstance(text, str):
         return 1
     room = max(int(width - 2), 1)
-    if len(cell.value) <= room and "\n" not in cell.value:
+    if len(text) <= room and "\n" not in text:
         return 1
-    return sum(len(textwrap.wrap(line, room)) or 1 for line in cell.value.splitlines())
+    return sum(len(textwrap.wrap(line, room)) or 1 for line in text.splitlines())

@@ -3,13 +3,12 @@
 import numpy as np
 
 from jelxl.analysis.profiles import NEAR_BEST, Profile, Profiles
-from jelxl.analysis.timeline import timeline
-from jelxl.inputs.fields import Unit
-from jelxl.inputs.outputs import OUTPUTS
-from jelxl.sheets.charts import BLUE, GREEN, GREY, ORANGE, Axis, Line, line_chart
-from jelxl.sheets.formats import figure
+from jelxl.sheets.charts import BLUE, GREEN, GREY, NAVY, ORANGE, Axis, Line, line_chart
+from jelxl.sheets.digits import figure
 from jelxl.sheets.page import Page
-from jelxl.sheets.study import Study
+from jelxl.sheets.solved_item import SolvedItem
+from jelxl.vocabulary.fields import Unit
+from jelxl.vocabulary.outputs import OUTPUTS
 
 
 def _lines(profile: Profile, near_best: tuple[float, float] | None = None) -> list[Line]:
@@ -44,16 +43,16 @@ def _lines(profile: Profile, near_best: tuple[float, float] | None = None) -> li
     return [*lines, Line("Best", [profile.best[0]], [profile.best[1]], ORANGE, "point")]
 
 
-def pictures_page(study: Study, sheet_name: str) -> Page:
-    page = study.page(
+def pictures_page(solved: SolvedItem, sheet_name: str) -> Page:
+    page = solved.page(
         sheet_name, "Charts", "Each curve moves one decision and keeps the other at its best value."
     )
-    profiles, output = Profiles(study.item, study.result), OUTPUTS[study.headline]
+    profiles, output = Profiles(solved.item, solved.result), OUTPUTS[solved.headline]
     y, charts = Axis(output.title, output.unit), []
     if profiles.exists:
         near_best = profiles.near_best_orders()
         low, high = (figure(end, Unit.UNITS) for end in near_best)
-        what = "gain" if study.is_forward else "profit"
+        what = "gain" if solved.model.is_one_off else "profit" if solved.is_sold else "cost"
         page.add()
         if low == high:
             page.say(
@@ -67,9 +66,11 @@ def pictures_page(study: Study, sheet_name: str) -> Page:
             )
         else:
             page.say(
-                f"Orders from {low} to {high} units lose at most 1% more than the best one.", "lead"
+                f"Orders from {low} to {high} units {'lose' if solved.is_sold else 'cost'} at most "
+                "1% more than the best one.",
+                "lead",
             )
-        if "elasticity" in study.item.given() or "demand_a" in study.item.given():
+        if "elasticity" in solved.item.given() or "demand_a" in solved.item.given():
             charts.append(
                 (
                     f"{what.capitalize()} by price",
@@ -78,15 +79,36 @@ def pictures_page(study: Study, sheet_name: str) -> Page:
                     _lines(profiles.by_price()),
                 )
             )
-        by_order = _lines(profiles.by_order(near_best), near_best)
+        profile = profiles.by_order(near_best)
+        if profiles.is_cost:
+            profile = profile._replace(
+                values=-profile.values, best=(profile.best[0], -profile.best[1])
+            )
+        by_order = _lines(profile, near_best)
+        if len(at := np.isin(profile.points, profiles.thresholds).nonzero()[0]):
+            marks = (profile.points[at].tolist(), profile.values[at].tolist())
+            by_order.insert(-1, Line("Better terms start", *marks, NAVY, "point"))
         charts.append(
             (f"{what.capitalize()} by order size", Axis("Order size", Unit.UNITS), y, by_order)
         )
-    stock = timeline(study.item, study.result)
-    firms = [Line("Buyer", stock.days.tolist(), stock.buyer.tolist(), BLUE)]
-    if stock.vendor is not None:
-        firms.append(Line("Vendor", stock.days.tolist(), stock.vendor.tolist(), ORANGE))
-    title = "Stock over time" + " (below zero, customers wait)" * bool(stock.buyer.min() < -1e-9)
+    stock = solved.timeline
+    firms = [
+        Line(
+            name,
+            line.days.tolist(),
+            line.units.tolist(),
+            colour,
+            "solid" if colour != GREY else "dashed",
+        )
+        for name, line, colour in (
+            ("Regular course", stock.regular, GREY),
+            ("With the plan" if stock.regular else "Buyer", stock.buyer, BLUE),
+            ("Vendor", stock.vendor, ORANGE),
+        )
+        if line is not None
+    ]
+    waits = bool(stock.buyer.units.min() < -1e-9)
+    title = "Stock over time" + " (below zero, customers wait)" * waits
     charts.append(
         (title, Axis("Days from today", Unit.DAYS), Axis("Units in stock", Unit.UNITS), firms)
     )

@@ -3,25 +3,25 @@
 import numpy as np
 
 from jelxl.analysis import risk
-from jelxl.inputs.fields import FIELDS, Unit
-from jelxl.inputs.settings import RISK_SHEET
+from jelxl.reading.settings import RISK_SHEET
 from jelxl.sheets.charts import Axis, bar_chart
-from jelxl.sheets.formats import figure, title_of
+from jelxl.sheets.digits import figure, title_of
 from jelxl.sheets.page import Page, figures
-from jelxl.sheets.study import Study
+from jelxl.sheets.solved_item import SolvedItem
+from jelxl.vocabulary.fields import FIELDS, Unit
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _BINS = 12
 
 
-def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:
-    page = study.page(
+def risk_page(solved: SolvedItem, sheet_name: str, ranges: risk.Ranges) -> Page:
+    page = solved.page(
         sheet_name,
         "Risk",
         f"The recommended policy is kept while the inputs vary: {risk.DRAWS:,} seeded draws, "
         "each input independent and even over its range.",
     )
-    found = risk.assess(study.item, study.result, ranges)
+    found = risk.assess(solved.item, solved.result, ranges)
     page.add()
     if found is None or not len(found.outcomes):
         reason = (
@@ -31,13 +31,17 @@ def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:
         )
         page.say(reason, "lead")
         return page
-    outcome = f"Gain over {found.alternative}" if study.is_forward else "Profit a year"
+    outcome = f"Gain over {found.alternative}" if solved.model.is_one_off else "Profit a year"
+    chance = f"The chance of doing worse than {found.alternative} is {found.chance_of_worse:.1%}. "
+    has_advantage = not solved.model.is_one_off and (found.advantage != found.outcomes).any()
+    if solved.headline == "yearly_cost":
+        outcome, found = "Cost a year", found._replace(outcomes=-found.outcomes)
     spread = np.percentile(found.outcomes, _PERCENTILES).tolist()
     # A line may break after a hyphen, but not after a true minus sign.
     low, high = (figure(spread[at], Unit.MONEY).replace("-", "−") for at in (0, -1))
     page.say(
-        f"The chance of doing worse than {found.alternative} is {found.chance_of_worse:.1%}. "
-        f"In nine draws of ten the {outcome.lower()} lies between {low} and {high}.",
+        chance * bool(found.alternative)
+        + f"In nine draws of ten the {outcome.lower()} lies between {low} and {high}.",
         "lead",
         lines=2,
     )
@@ -54,7 +58,7 @@ def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:
     chart_row = page.leave_room_for_charts()
     page.heading("Percentiles")
     rows = [[outcome, *figures([*spread, float(found.outcomes.mean())], Unit.MONEY)]]
-    if not study.is_forward and (found.advantage != found.outcomes).any():
+    if has_advantage:
         better = [
             *np.percentile(found.advantage, _PERCENTILES).tolist(),
             float(found.advantage.mean()),
@@ -62,15 +66,28 @@ def risk_page(study: Study, sheet_name: str, ranges: risk.Ranges) -> Page:
         rows.append([f"Better than {found.alternative} by", *figures(better, Unit.MONEY)])
     page.table(["", *(f"{p}th" for p in _PERCENTILES), "Average"], rows)
     page.heading("Ranges")
-    given = study.item.given()
+    given = solved.item.given()
     lines = [
         [title_of(n), *figures([a, given[n], b], FIELDS[n].unit)]
         for n, (a, b) in found.ranges.items()
     ]
+    if slope := found.slope:
+        ends = slope.elasticity[0] * (1 + 2 * slope.error[0] * np.array([-1, 0, 1]))
+        lines.append(["Elasticity", *figures(np.maximum(ends, 0.0).round(2).tolist(), Unit.NONE)])
     page.table(["Input", "Low", "As given", "High"], lines)
+    if slope:
+        source = (
+            "The elasticity is not from a fit, so it is taken as a guess that may be out by half."
+        )
+        if slope.is_fitted[0]:
+            source = (
+                "The elasticity is drawn from its fit's standard error; two are shown each way."
+            )
+        pivot = figure(float(slope.price[0]), Unit.PRICE)
+        page.say(f"{source} The curve turns about the sales at {pivot}.")
     if not ranges:
         page.say(
-            f"These are the estimates, {risk.DEFAULT_SPREAD:.0%} either way. "
+            f"The other estimates vary by {risk.DEFAULT_SPREAD:.0%} either way. "
             f"To set your own, list them on a sheet named '{RISK_SHEET}'."
         )
     page.end_of_print()

@@ -3,23 +3,15 @@
 import math
 
 from jelxl.analysis.sweeps import CHANGES, Sensitivity
-from jelxl.inputs.fields import FIELDS
-from jelxl.inputs.outputs import OUTPUTS
-from jelxl.models.results import Value
 from jelxl.sheets.charts import Axis, bar_chart
-from jelxl.sheets.formats import PERCENT_CHANGE, number_format, title_of
+from jelxl.sheets.digits import PERCENT_CHANGE, number_format
 from jelxl.sheets.page import Cell, Page, figures
-from jelxl.sheets.study import Study
+from jelxl.sheets.solved_item import SolvedItem
+from jelxl.solving.result_table import Value
+from jelxl.vocabulary.fields import FIELDS
+from jelxl.vocabulary.outputs import OUTPUTS
 
 _BARS = 12
-
-
-def _label(entry: Sensitivity) -> str:
-    return (
-        f"Rise in {entry.name.removeprefix('new_').replace('_', ' ')}"
-        if entry.is_rise
-        else title_of(entry.name)
-    )
 
 
 def _change(old: float | None, new: Value) -> float | None:
@@ -27,14 +19,14 @@ def _change(old: float | None, new: Value) -> float | None:
     return round((new - old) / abs(old), 7) + 0.0 if isinstance(new, int | float) and old else None
 
 
-def _rows(study: Study, entry: Sensitivity, formats: dict[str, str]) -> list[list[Cell]]:
+def _rows(solved: SolvedItem, entry: Sensitivity, formats: dict[str, str]) -> list[list[Cell]]:
     rows, statuses = [], entry.results.text("status")
     for at, value in enumerate(figures(entry.values.tolist(), FIELDS[entry.name].unit)):
-        found = {name: entry.results.values(name)[at] for name in study.tracked}
-        changes = [_change(study.result[name], new) for name, new in found.items()]
+        found = {name: entry.results.values(name)[at] for name in solved.tracked}
+        changes = [_change(solved.result[name], new) for name, new in found.items()]
         rows.append(
             [
-                Cell(_label(entry), style="body" if at else "strong"),
+                Cell(entry.title, style="body" if at else "strong"),
                 Cell(CHANGES[at], "+0%;-0%", right=True),
                 value,
                 *(Cell(new, formats[name], right=True) for name, new in found.items()),
@@ -45,19 +37,21 @@ def _rows(study: Study, entry: Sensitivity, formats: dict[str, str]) -> list[lis
     return rows
 
 
-def sensitivity_page(study: Study, sheet_name: str) -> Page:
+def sensitivity_page(solved: SolvedItem, sheet_name: str) -> Page:
     subtitle = "Each input is changed by itself and the item is solved again."
-    if study.is_forward:
+    if solved.model.is_one_off:
         subtitle += (
             " An announced rise is varied as a rise, and stays the same when the old figure varies."
         )
-    page = study.page(sheet_name, "Sensitivity", subtitle)
-    base = study.result[study.headline]
+    if "service_level" in solved.item.given():
+        subtitle += " For the service level, it is the chance of running out that is changed."
+    page = solved.page(sheet_name, "Sensitivity", subtitle)
+    base = solved.result[solved.headline]
     page.add()
     chart_row = page.leave_room_for_charts() if base is not None else 0
-    outputs = [OUTPUTS[name] for name in study.tracked]
+    outputs = [OUTPUTS[name] for name in solved.tracked]
     formats = {
-        output.name: number_format(output.unit, [study.result[output.name]]) for output in outputs
+        output.name: number_format(output.unit, [solved.result[output.name]]) for output in outputs
     }
     headers = [
         "Input",
@@ -71,7 +65,7 @@ def sensitivity_page(study: Study, sheet_name: str) -> Page:
         "As given",
         None,
         None,
-        *(study.result[name] for name in formats),
+        *(solved.result[name] for name in formats),
         *[None] * len(formats),
         "ok",
     ]
@@ -79,13 +73,13 @@ def sensitivity_page(study: Study, sheet_name: str) -> Page:
     first = [
         Cell(value, pattern, "best") for value, pattern in zip(as_given, patterns, strict=True)
     ]
-    rows = [row for entry in study.sensitivity for row in _rows(study, entry, formats)]
+    rows = [row for entry in solved.sensitivity for row in _rows(solved, entry, formats)]
     page.repeated_row = page.table(headers, [first, *rows]) - 1
     if base is None:
         return page
 
     page.end_of_print()
-    top, output = study.by_influence[:_BARS], OUTPUTS[study.headline]
+    top, output = solved.by_influence[:_BARS], OUTPUTS[solved.headline]
     bars = {
         f"Input {abs(CHANGES[at]):.0%} {word}": [
             float(entry.results.number(output.name)[at]) - base for entry in top
@@ -95,6 +89,6 @@ def sensitivity_page(study: Study, sheet_name: str) -> Page:
     gaps = any(math.isnan(value) for values in bars.values() for value in values)
     title = f"What moves the {output.title.lower()}" + " (no bar: no answer there)" * gaps
     axis = Axis(f"Change in {output.title.lower()}", output.unit)
-    labels = [Cell(_label(entry)) for entry in top]
+    labels = [Cell(entry.title) for entry in top]
     page.charts.append((bar_chart(page, title, "Input", axis, labels, dict(bars)), chart_row, 0))
     return page

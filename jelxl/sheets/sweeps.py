@@ -6,50 +6,57 @@ from openpyxl.utils import get_column_letter
 from jelxl.analysis.break_even import NEARBY, nearest_flip
 from jelxl.analysis.sweeps import numeric_inputs, scaled
 from jelxl.errors import InputError, NoSolution
-from jelxl.inputs.fields import FIELDS, MODELS
-from jelxl.inputs.items import Array
-from jelxl.inputs.outputs import OUTPUTS
-from jelxl.inputs.settings import SWEEP_SHEET
-from jelxl.models import engine
-from jelxl.models.results import Results
+from jelxl.models import users_of
+from jelxl.reading.settings import SWEEP_SHEET
+from jelxl.records import Floats
 from jelxl.sheets.charts import Axis, Line, line_chart
-from jelxl.sheets.formats import title_of
+from jelxl.sheets.digits import title_of
 from jelxl.sheets.page import Cell, Page, figures
-from jelxl.sheets.study import Study
+from jelxl.sheets.solved_item import SolvedItem
+from jelxl.solving import engine
+from jelxl.solving.result_table import Results
+from jelxl.vocabulary.fields import FIELDS
+from jelxl.vocabulary.outputs import OUTPUTS
 
 _DEFAULT_FACTORS = np.linspace(0.6, 1.4, 9)
 # A curve's coefficients mean little to a reader, and a held price is not for varying.
 _NOT_BY_DEFAULT = ("demand_a", "demand_b", "demand_c", "current_price", "production_cost")
 _BREAK_EVENS = 8
+_TERMS = ("credit_min_order", "stock_on_hand", "break_price", "free_freight", "cash_discount")
 _PLAUSIBLE = round(NEARBY.factors[-1])
 
 
-def default_sweeps(study: Study) -> dict[str, Array]:
+def default_sweeps(solved: SolvedItem) -> dict[str, Floats]:
     """The two inputs that matter most, from 40% below their value to 40% above."""
-    passed_over = (*_NOT_BY_DEFAULT, "min_price", "max_price", *["supply_price"] * study.is_forward)
-    names = [entry.name for entry in study.by_influence if entry.name not in passed_over]
+    passed_over = (
+        *_NOT_BY_DEFAULT,
+        "min_price",
+        "max_price",
+        *["supply_price"] * solved.model.is_one_off,
+    )
+    names = [e.name for e in solved.by_influence if e.name not in (*passed_over, "change_date")]
     return {
-        name: np.unique(scaled(study.item, name, _DEFAULT_FACTORS).round(10)) for name in names[:2]
+        name: np.unique(scaled(solved.item, name, _DEFAULT_FACTORS).round(10)) for name in names[:2]
     }
 
 
-def _solve(study: Study, values: dict[str, Array]) -> Results:
-    return engine.solve(study.item.at_each(values))
+def _solve(solved: SolvedItem, values: dict[str, Floats]) -> Results:
+    return engine.solve(solved.item.at_each(values))
 
 
-def listed_values(name: str, values: Array) -> list[Cell]:
+def listed_values(name: str, values: Floats) -> list[Cell]:
     field = FIELDS[name]
     return figures(
         [field.choices[int(v)] if field.choices else v for v in values.tolist()], field.unit
     )
 
 
-def _heat_map(page: Page, study: Study, sweeps: dict[str, Array]) -> None:
+def _heat_map(page: Page, solved: SolvedItem, sweeps: dict[str, Floats]) -> None:
     (down, rows), (across, columns) = sweeps.items()
     results = _solve(
-        study, {down: np.repeat(rows, len(columns)), across: np.tile(columns, len(rows))}
+        solved, {down: np.repeat(rows, len(columns)), across: np.tile(columns, len(rows))}
     )
-    output = OUTPUTS[study.headline]
+    output = OUTPUTS[solved.headline]
     page.heading(
         f"{output.title}, by {title_of(down).lower()} (down) "
         f"and {title_of(across).lower()} (across)"
@@ -67,15 +74,15 @@ def _heat_map(page: Page, study: Study, sweeps: dict[str, Array]) -> None:
     page.heat_maps.append(f"B{first}:{get_column_letter(len(columns) + 1)}{page.next_row - 1}")
 
 
-def _break_evens(page: Page, study: Study, swept: list[str]) -> None:
-    given, rows = study.item.given(), []
-    influential = [entry.name for entry in study.by_influence][:_BREAK_EVENS]
-    terms = [name for name in ("credit_min_order", "stock_on_hand") if name in given]
+def _break_evens(page: Page, solved: SolvedItem, swept: list[str]) -> None:
+    given, rows = solved.item.given(), []
+    influential = [entry.name for entry in solved.by_influence][:_BREAK_EVENS]
+    terms = [name for name in given if name.startswith(_TERMS)]
     for name in dict.fromkeys(swept + influential + terms):
-        if name not in numeric_inputs(study.item):
+        if name not in numeric_inputs(solved.item):
             continue
         try:
-            value, beyond = nearest_flip(study.item, name, NEARBY)
+            value, beyond = nearest_flip(solved.item, name, NEARBY)
         except (InputError, NoSolution):
             continue
         start = float(given[name])
@@ -96,36 +103,36 @@ def _break_evens(page: Page, study: Study, swept: list[str]) -> None:
     page.put_wide(first - 1, 4, Cell("What flips", style="header"), 4)
 
 
-def sweeps_page(study: Study, sheet_name: str, listed: dict[str, Array]) -> Page:
+def sweeps_page(solved: SolvedItem, sheet_name: str, listed: dict[str, Floats]) -> Page:
     for name in listed:
-        if name == "model" or study.result.model not in FIELDS[name].models:
-            users = "no sweep" if FIELDS[name].models == MODELS else ", ".join(FIELDS[name].models)
+        if name == "model" or name not in solved.model.inputs:
+            users = "no sweep" if name == "model" else users_of(name)
             raise InputError(
                 f"{name} is on the sheet '{SWEEP_SHEET}', but cannot be swept in the "
-                f"{study.result.model} model. It is for {users}; list another input."
+                f"{solved.result.model} model. It is for {users}; list another input."
             )
-    sweeps = listed or default_sweeps(study)
+    sweeps = listed or default_sweeps(solved)
     subtitle = "The item is solved again at each value."
     subtitle += (
         ""
         if listed
         else f" To choose the inputs and values, list them on a sheet named '{SWEEP_SHEET}'."
     )
-    page, charts, output = study.page(sheet_name, "Sweeps", subtitle), [], OUTPUTS[study.headline]
+    page, charts, output = solved.page(sheet_name, "Sweeps", subtitle), [], OUTPUTS[solved.headline]
     drawn = [
         name for name, values in sweeps.items() if not FIELDS[name].choices and len(values) > 1
     ]
     page.add()
     chart_row = page.leave_room_for_charts() if drawn else 0
     for name, values in sweeps.items():
-        results = _solve(study, {name: values})
+        results = _solve(solved, {name: values})
         page.heading(f"By {title_of(name).lower()}")
         decision = (
             ["buy_forward"]
-            if study.is_forward
-            else ["uses_credit"] * ("credit_days" in study.item.given())
+            if solved.model.is_one_off
+            else ["uses_credit"] * ("credit_days" in solved.item.given())
         )
-        outputs = [OUTPUTS[tracked] for tracked in study.tracked + decision]
+        outputs = [OUTPUTS[tracked] for tracked in solved.tracked + decision]
         columns = [figures(results.values(o.name), o.unit) for o in outputs]
         rows = zip(
             listed_values(name, values),
@@ -144,8 +151,8 @@ def sweeps_page(study: Study, sheet_name: str, listed: dict[str, Array]) -> Page
             )
             charts.append((name, line))
     if len(sweeps) == 2:
-        _heat_map(page, study, sweeps)
-    _break_evens(page, study, list(sweeps))
+        _heat_map(page, solved, sweeps)
+    _break_evens(page, solved, list(sweeps))
     page.end_of_print()
     for position, (name, line) in enumerate(charts, 1):
         x, y = Axis(title_of(name), FIELDS[name].unit), Axis(output.title, output.unit)

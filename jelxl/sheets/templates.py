@@ -3,30 +3,37 @@
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
-from openpyxl.utils import get_column_letter
+from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from jelxl.analysis import risk
-from jelxl.inputs.catalogue import from_pairs
-from jelxl.inputs.fields import FIELDS, MODELS, QUESTIONS, Field, Unit
-from jelxl.inputs.labels import OWN_PREFIX
-from jelxl.inputs.outputs import OUTPUTS
-from jelxl.inputs.settings import RISK_SHEET, SWEEP_SHEET
-from jelxl.models import engine
-from jelxl.models.results import Result
+from jelxl.formats.cells import Grid
+from jelxl.models import MODELS
+from jelxl.models.model import Model
+from jelxl.reading.columns import from_pairs
+from jelxl.reading.files import JOINS_ITSELF, read_together
+from jelxl.reading.matching import Context
+from jelxl.reading.settings import RISK_SHEET, SWEEP_SHEET
 from jelxl.sheets import examples
-from jelxl.sheets.formats import number_format, title_of
+from jelxl.sheets.digits import DATE, number_format, title_of
 from jelxl.sheets.page import Cell, Page, Style
-from jelxl.sheets.study import Study
+from jelxl.sheets.solved_item import SolvedItem
 from jelxl.sheets.summary import NO_NOTE, unit_shown
+from jelxl.sheets.walk_through import walk_through_pages
+from jelxl.solving import engine
+from jelxl.solving.result_table import Result
+from jelxl.vocabulary.fields import FIELDS, PAYMENT_TERMS, PRICE_LIST, Field, Unit
+from jelxl.vocabulary.labels import OWN_PREFIX
+from jelxl.vocabulary.outputs import OUTPUTS
 
-TEMPLATES = (*MODELS, "catalogue")
+TEMPLATES = (*MODELS, "catalogue", "walk_through")
 _SPARE_ROWS, _SWEEP_CELLS = 12, 10
 # Never empty text: without the add-in, Calc would calculate such a cell and show #NAME?.
 _NONE = "–"
 _CATALOGUE_RESULTS = {
     "price": ("price", "#,##0.00"),
-    "order": ("order_quantity", "#,##0"),
+    "order now": ("order_now", "#,##0"),
+    "days until due": ("order_in_days", "#,##0"),
     "profit a year": ("profit", "#,##0"),
     "one-off gain": ("gain", "#,##0"),
 }
@@ -36,9 +43,20 @@ _SECTIONS = {
     "supply_price": "The buyer's costs",
     "credit_days": "Supplier credit",
     "production_cost": "The vendor",
-    "new_supply_price": "The rise",
+    "new_supply_price": "The change of terms",
     "min_price": "Practical limits",
+    "lead_time_days": "Stock and lead time",
+    "break_type": "Price breaks, freight and discounts",
+    "diverted_margin": "The rest of the range",
 }
+# Inputs that came later, each after the one that it belongs with.
+_PLACED_AFTER = {
+    "new_supply_price": ("deal_price", "days_to_change", "change_date", "today"),
+    "review_days": ("stock_on_hand",),
+    "break_type": PRICE_LIST[:6],
+    "credit_days": ("payment_terms",),
+}
+_TABLE_ROWS = 2000  # of the stock and suppliers, that the catalogue's formulas look at
 _NEEDS_ADDIN = (
     "Results update once the add-in is installed; `jelxl report` reads this file without it."
 )
@@ -56,10 +74,11 @@ def _validation(field: Field, cells: str) -> DataValidation:
         rule.type, rule.formula1 = "list", f'"{",".join(field.choices)}"'
     elif allowed.above_least and allowed.most == np.inf:
         rule.type, rule.operator, rule.formula1 = "decimal", "greaterThan", "0"
-    else:
-        rule.type, rule.operator = "whole" if allowed.whole else "decimal", "between"
-        rule.formula1 = f"{max(allowed.least + 1e-9 * allowed.above_least, -1e99):G}"
-        rule.formula2 = f"{min(allowed.most, 1e99):G}"
+    elif field is not PAYMENT_TERMS:
+        rule.type = "date" if field.unit is Unit.DATE else "whole" if allowed.whole else "decimal"
+        rule.operator = "between"
+        rule.formula1 = f"{max(allowed.least + 1e-9 * allowed.above_least, -1e99):.13G}"
+        rule.formula2 = f"{min(allowed.most, 1e99):.13G}"
     return rule
 
 
@@ -70,7 +89,7 @@ def _help(field: Field) -> str:
 def _input_cell(field: Field, value: object) -> Cell:
     # General shows whatever is typed in full; only rates are better read as percentages.
     pattern = "0.0#%" if field.unit in (Unit.RATE, Unit.FRACTION) else "General"
-    return Cell(value, pattern, "input", right=True)
+    return Cell(value, DATE if field.unit is Unit.DATE else pattern, "input", right=True)
 
 
 def _live(name: str, value: object, arguments: str) -> Cell:
@@ -83,27 +102,36 @@ def _live(name: str, value: object, arguments: str) -> Cell:
     return Cell(stored, number_format(unit, [value]), formula=formula, right=True)
 
 
-def _shown_outputs(result: Result) -> list[str]:
+def _fields_of(model: Model) -> list[Field]:
+    """A template has room for three price breaks; a row can be inserted for each further one."""
+    moved = {name for names in _PLACED_AFTER.values() for name in names} | set(PRICE_LIST)
+    names = [
+        n for name in FIELDS if name not in moved for n in (name, *_PLACED_AFTER.get(name, ()))
+    ]
+    return [
+        FIELDS[n] for n in names if n in model.inputs and (n != "accounting" or model.is_one_off)
+    ]
+
+
+def _shown_outputs(model: Model) -> list[str]:
     policy = ("price", "order_quantity", "profit", "shipments")
     return [
         name
         for name, output in OUTPUTS.items()
-        if result.model in output.models
+        if name in model.outputs
         and output.unit is not Unit.NONE
         and (
             not name.startswith(("independent_", "before_", "after_"))
             or name.partition("_")[2] in policy
         )
-        and (name != "uses_credit" or result.model in FIELDS["credit_days"].models)
+        and (name != "uses_credit" or "credit_days" in model.inputs)
     ]
 
 
-def _model_page(name: str, study: Study, inputs: Mapping[str, object]) -> Page:
-    model, result = study.result.model, study.result
+def _model_page(name: str, solved: SolvedItem, inputs: Mapping[str, object]) -> Page:
+    model, result = solved.model, solved.result
     page = Page(name, least_widths={2: 19, 5: 2, 7: 16})
-    page.title(
-        title_of(model), f"{QUESTIONS[model]} The example is from {examples.SOURCES[model]}."
-    )
+    page.title(title_of(model.name), f"{model.question} The example is from {model.source}.")
     page.say(f"Type in the yellow cells. {_NEEDS_ADDIN}", "subtitle")
     rows: list[Sequence[object]] = [
         [
@@ -114,18 +142,14 @@ def _model_page(name: str, study: Study, inputs: Mapping[str, object]) -> Page:
         ]
     ]
     fields = {}
-    for field in FIELDS.values():
-        if model in field.models and (field.name != "accounting" or study.is_forward):
-            if field.name in _SECTIONS:
-                rows.append(
-                    [
-                        Cell(text, style="strong")
-                        for text in (_SECTIONS[field.name], None, None, None)
-                    ]
-                )
-            fields[len(rows)] = field
-            notes = [Cell(text, style="quiet") for text in (unit_shown(field.unit), _help(field))]
-            rows.append([title_of(field.name), _input_cell(field, inputs.get(field.name)), *notes])
+    for field in _fields_of(model):
+        if field.name in _SECTIONS:
+            rows.append(
+                [Cell(text, style="strong") for text in (_SECTIONS[field.name], *[None] * 3)]
+            )
+        fields[len(rows)] = field
+        notes = [Cell(text, style="quiet") for text in (unit_shown(field.unit), _help(field))]
+        rows.append([title_of(field.name), _input_cell(field, inputs.get(field.name)), *notes])
     first = page.next_row + 4
     block = f"$A${first}:$B${first + len(rows) - 1}"
     page.say("Check: OK", "lead", f'="Check: "&JEL_CHECK({block})', lines=2)
@@ -137,7 +161,7 @@ def _model_page(name: str, study: Study, inputs: Mapping[str, object]) -> Page:
     page.validations += [_validation(field, f"B{first + row}") for row, field in fields.items()]
     page.put(first - 1, 6, Cell("Result", style="header"))
     page.put(first - 1, 7, Cell("Value", style="header", right=True))
-    for row, output in enumerate(_shown_outputs(result), first):
+    for row, output in enumerate(_shown_outputs(model), first):
         style: Style = "best" if output in ("price", "order_quantity") else "body"
         page.put(row, 6, Cell(OUTPUTS[output].title)._replace(style=style))
         page.put(row, 7, _live(output, result.get(output), block)._replace(style=style))
@@ -174,65 +198,88 @@ def sweep_settings_page(name: str, sweeps: Mapping[str, Sequence[object]]) -> Pa
     return _settings_page(name, SWEEP_SHEET, advice, headers, sweeps, 2)
 
 
-def _risk_settings_page(name: str, study: Study) -> Page:
+def _risk_settings_page(name: str, solved: SolvedItem) -> Page:
     # Left empty, so that ranges around the example are never applied to the user's own figures.
     advice = (
         "Give a low and a high value for each input that is uncertain. With none given, "
-        f"the estimates vary by {risk.DEFAULT_SPREAD:.0%} either way. A rate of 25% is 0.25."
+        f"the estimates vary by {risk.DEFAULT_SPREAD:.0%} either way, and the elasticity by more. "
+        "A rate of 25% is 0.25."
     )
-    names: dict[str, Sequence[float]] = dict.fromkeys(risk.default_ranges(study.item), ())
+    names: dict[str, Sequence[float]] = dict.fromkeys(risk.default_ranges(solved.item), ())
     return _settings_page(name, RISK_SHEET, advice, ["Low", "High"], names, len(names) + 3)
 
 
-def _catalogue_row(values: Sequence[object], header: int, row: int) -> list[Cell]:
-    labels = examples.CATALOGUE_COLUMNS
-    last, pairs = get_column_letter(len(labels)), list(zip(labels, values, strict=True))
-    result = engine.solve(from_pairs(pairs)).one() if values[0] else Result({})
-    own_cells = f"$A{row}:${last}{row}"
-    arguments = f"$A${header}:${last}${header},{own_cells}"
-    computed = [
-        _live(output, result.get(output), arguments)._replace(format=pattern)
-        for output, pattern in _CATALOGUE_RESULTS.values()
-    ]
-    computed.append(Cell("OK" if result else _NONE, formula=f"=JEL_CHECK({arguments})"))
-    guard = f'=IF(COUNTA({own_cells})=0,"{_NONE}",'
-    return [
-        Cell(values[0], "@", "input"),
-        *(_input_cell(FIELDS[label], value) for label, value in pairs[1:]),
-        *(cell._replace(formula=f"{guard}{cell.formula[1:]})") for cell in computed),
-    ]
-
-
-def _catalogue_page(name: str) -> Page:
-    labels = examples.CATALOGUE_COLUMNS
-    page = Page(name, least_widths={len(labels) + len(_CATALOGUE_RESULTS) + 1: 36})
-    page.title(
-        "Catalogue",
-        "One row for each item; the example is invented. Insert a column for any other input.",
-    )
+def _table_page(name: str, subtitle: str, table: examples.Table) -> Page:
+    """A table to fill in, with its header in row 5."""
+    page, labels = Page(name), table.labels
+    page.title(name, subtitle)
     page.say(f"Type in the yellow cells. {_NEEDS_ADDIN}", "subtitle")
-    units = [unit_shown(FIELDS[label].unit) for label in labels[1:]]
-    page.add(Cell(unit, style="quiet", right=True) for unit in ["", *units])
-    header, items = page.next_row, [*examples.CATALOGUE, *[(None,) * len(labels)] * _SPARE_ROWS]
-    page.table(
-        [*map(title_of, labels), *(OWN_PREFIX + title for title in (*_CATALOGUE_RESULTS, "check"))],
-        (_catalogue_row(values, header, row) for row, values in enumerate(items, header + 1)),
-    )
-    for at, label in enumerate(labels[1:], 2):
-        letter = get_column_letter(at)
-        cells = f"{letter}{header + 1}:{letter}{header + 1000}"
-        page.validations.append(_validation(FIELDS[label], cells))
-    page.frozen, page.repeated_row = f"B{header + 1}", header
+    units = (unit_shown(FIELDS[label].unit) if label in FIELDS else "" for label in labels)
+    page.add(Cell(unit, style="quiet", right=True) for unit in units)
+
+    def cell(label: str, value: object) -> Cell:
+        is_figure = label in FIELDS and FIELDS[label] is not PAYMENT_TERMS
+        return _input_cell(FIELDS[label], value) if is_figure else Cell(value, "@", "input")
+
+    rows = [*table.rows, *[(None,) * len(labels)] * _SPARE_ROWS]
+    first = page.table([*map(title_of, labels)], ([*map(cell, labels, row)] for row in rows))
+    for at, label in enumerate(labels, 1):
+        if label in FIELDS:
+            letter = get_column_letter(at)
+            page.validations.append(
+                _validation(FIELDS[label], f"{letter}{first}:{letter}{_TABLE_ROWS}")
+            )
+    page.frozen, page.repeated_row = f"B{first}", first - 1
     return page
+
+
+def _catalogue_pages(named: Callable[[str], str]) -> list[Page]:
+    tables = (examples.ITEMS, examples.STOCK, examples.SUPPLIERS)
+    subtitles = {
+        "Catalogue": "A row for each item of an invented shop. Insert columns for other inputs.",
+        "Stock": f"{JOINS_ITSELF}, by item. Several rows for one item are added up.",
+        "Suppliers": f"{JOINS_ITSELF}, by supplier. Its terms override those of the items.",
+    }
+    pages = [
+        _table_page(named(name), subtitles[name], t)
+        for name, t in zip(subtitles, tables, strict=True)
+    ]
+    first, *further = (Grid([table.labels, *table.rows], "the example") for table in tables)
+    results = engine.solve(read_together(first, further, Context()))
+    page, header, width = pages[0], pages[0].repeated_row, len(examples.ITEMS.labels)
+    others = "".join(
+        f",{quote_sheetname(other.name)}!$A${header}:${get_column_letter(len(table.labels))}${_TABLE_ROWS}"
+        for other, table in zip(pages[1:], tables[1:], strict=True)
+    )
+    for at, title in enumerate((*_CATALOGUE_RESULTS, "check"), width + 1):
+        page.put(header, at, Cell(OWN_PREFIX + title, style="header", right=title != "check"))
+    page.least_widths[width + len(_CATALOGUE_RESULTS) + 1] = 36
+    for item, row in enumerate(range(header + 1, page.next_row)):
+        result = results.take(np.array([item])).one() if item < len(results.status) else Result({})
+        own = f"$A{row}:${get_column_letter(width)}{row}"
+        arguments = f"$A${header}:${get_column_letter(width)}${header},{own}{others}"
+        cells = [
+            _live(output, result.get(output), arguments)._replace(format=pattern)
+            for output, pattern in _CATALOGUE_RESULTS.values()
+        ]
+        cells.append(Cell("OK" if result else _NONE, formula=f"=JEL_CHECK({arguments})"))
+        for at, cell in enumerate(cells, width + 1):
+            page.put(
+                row, at, cell._replace(formula=f'=IF(COUNTA({own})=0,"{_NONE}",{cell.formula[1:]})')
+            )
+    return pages
 
 
 def template_pages(template: str, named: Callable[[str], str] = str) -> list[Page]:
     if template == "catalogue":
-        return [_catalogue_page(named("Catalogue"))]
-    inputs = {"model": template, **examples.EXAMPLES[template]}
-    study = Study.of(from_pairs(inputs.items()))
+        return _catalogue_pages(named)
+    if template == "walk_through":
+        return walk_through_pages(named)
+    model = MODELS[template]
+    inputs = {"model": template, **model.example}
+    solved = SolvedItem.of(from_pairs(inputs.items()))
     return [
-        _model_page(named(title_of(template)), study, inputs),
-        sweep_settings_page(named(SWEEP_SHEET), examples.SWEEPS[template]),
-        _risk_settings_page(named(RISK_SHEET), study),
+        _model_page(named(title_of(template)), solved, inputs),
+        sweep_settings_page(named(SWEEP_SHEET), model.example_sweeps),
+        _risk_settings_page(named(RISK_SHEET), solved),
     ]

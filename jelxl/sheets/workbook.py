@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from copy import copy
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import Any
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -21,12 +21,11 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from jelxl.errors import InputError
-from jelxl.models.engine import Progress
+from jelxl.sheets import long_tables
+from jelxl.sheets.charts import NAVY
 from jelxl.sheets.page import CHART_ROWS, LINE_POINTS, Cell, Page, Style
 
-NAVY = "1F3A5F"
-_LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 32_767, 1_048_576, 16_384
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _PRINTED_SHAPE = {"portrait": 7.2, "landscape": 3.5}  # points of height per character of width
 _IN_TABLES = ("header", "body", "strong", "best", "input", "quiet")
 _RULE = Side(style="thin", color="D9DEE5")
@@ -56,6 +55,8 @@ class _Writer:
     def __init__(self, sheet: Any, page: Page) -> None:
         self.sheet, self.page = sheet, page
         self.stored: dict[str, object] = {}
+        self.widths: list[float] = []
+        self._numbers: dict[tuple[Cell, bool, bool], int] = {}
         self._styles: dict[tuple[object, ...], Any] = {}
 
     def _style(self, cell: Cell, is_text: bool, risky: bool) -> Any:
@@ -84,7 +85,7 @@ class _Writer:
         elif isinstance(value, datetime.date) and cell.format == "General":
             cell = cell._replace(format="yyyy-mm-dd")
         elif value is not None and not isinstance(value, int | datetime.date):
-            value = _NOT_IN_XML.sub("\ufffd", str(value))[:_LONGEST_TEXT] or None
+            value = long_tables.storable(str(value)) or None
         is_text = isinstance(value, str)
         written: Any = WriteOnlyCell(self.sheet, cell.formula or value)
         if cell.formula:
@@ -95,9 +96,17 @@ class _Writer:
         written._style = self._style(cell, is_text or cell.style in ("text", "lead"), risky)
         return written
 
-    def write(self, progress: Progress | None) -> None:
+    def style_number(self, cell: Cell, is_text: bool, risky: bool) -> int:
+        if (cell, is_text, risky) not in self._numbers:
+            styled: Any = WriteOnlyCell(self.sheet)
+            styled._style = self._style(cell, is_text, risky)
+            self._numbers[cell, is_text, risky] = styled.style_id
+        return self._numbers[cell, is_text, risky]
+
+    def write(self) -> None:
         sheet, page, widths = self.sheet, self.page, self.page.widths()
-        if len(page.rows) > _MOST_ROWS or len(widths) > _MOST_COLUMNS:
+        self.widths, long = widths, len(page.long_table[0].cells) if page.long_table else 0
+        if len(page.rows) + long > _MOST_ROWS or len(widths) > _MOST_COLUMNS:
             raise InputError("The table is too large for a sheet. Write it to a .csv file.")
         heights = [page.height(number, widths) for number in range(1, len(page.rows) + 1)]
         last = get_column_letter(len(widths))
@@ -129,8 +138,6 @@ class _Writer:
             if height != LINE_POINTS + 1.5:
                 sheet.row_dimensions[number].height = height
             sheet.append([c and self._cell(c, number, at) for at, c in enumerate(row_cells, 1)])
-            if progress:
-                progress(number, len(heights))
 
     def _set_up_printing(self, widths: list[float], heights: list[float]) -> None:
         sheet, page = self.sheet, self.page
@@ -195,23 +202,30 @@ def _with_stored_results(xml: str, stored: dict[str, object]) -> str:
     return re.sub(r'<c r="(\w+)"([^>]*)>(<f>.*?</f>)<v ?(?:/>|></v>)</c>', filled, xml)
 
 
-def to_xlsx(pages: Sequence[Page], progress: Progress | None = None) -> bytes:
+def to_xlsx(pages: Sequence[Page]) -> bytes:
     book = Workbook(write_only=True)
     book.properties.creator = "jelxl"
-    book.calculation.fullCalcOnLoad = False  # the stored results are current
-    stored = {}
+    # The stored results are current. With an older number Excel would calculate them again.
+    book.calculation.fullCalcOnLoad, book.calculation.calcId = False, 191029
+    writers, tables, texts = {}, {}, long_tables.SharedTexts()
     for number, page in enumerate(pages, 1):
-        writer = _Writer(book.create_sheet(page.name), page)
-        writer.write(progress)
-        stored[f"xl/worksheets/sheet{number}.xml"] = writer.stored
+        name = f"xl/worksheets/sheet{number}.xml"
+        writer = writers[name] = _Writer(book.create_sheet(page.name), page)
+        writer.write()
+        if page.long_table:
+            tables[name] = long_tables.LongTable(page, writer.widths, writer.style_number, texts)
     plain, complete = io.BytesIO(), io.BytesIO()
     book.save(plain)
-    if not any(stored.values()):
-        return plain.getvalue()
-    with ZipFile(plain) as source, ZipFile(complete, "w", ZIP_DEFLATED) as target:
-        for name in source.namelist():
-            part = source.read(name)
-            if stored.get(name):
-                part = _with_stored_results(part.decode(), stored[name]).encode()
-            target.writestr(name, part)
+    # Packing a long table harder would take three times as long, to save a fifth.
+    with ZipFile(plain) as source, ZipFile(complete, "w", ZIP_DEFLATED, compresslevel=1) as target:
+        for name, part in texts.added_to({n: source.read(n) for n in source.namelist()}).items():
+            if name in writers and writers[name].stored:
+                part = _with_stored_results(part.decode(), writers[name].stored).encode()
+            head, end, tail = part.partition(b"</sheetData>")
+            rows = tables[name].rows() if name in tables else ()
+            with target.open(
+                name, "w", force_zip64=name in tables and tables[name].is_huge
+            ) as file:
+                for piece in chain([head], rows, [end + tail]):
+                    file.write(piece)
     return complete.getvalue()

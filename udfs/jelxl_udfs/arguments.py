@@ -8,11 +8,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jelxl.errors import InputError
-from jelxl.inputs.catalogue import Catalogue, from_pairs
-from jelxl.inputs.cells import Grid, is_blank
-from jelxl.inputs.ranges import read_arguments
-from jelxl.models import engine
-from jelxl.models.results import Results
+from jelxl.formats.cells import Grid, is_blank
+from jelxl.reading.catalogue import Catalogue
+from jelxl.reading.columns import from_pairs
+from jelxl.reading.ranges import read_arguments
+from jelxl.solving import engine
+from jelxl.solving.offers import choose_offers
+from jelxl.solving.result_table import Results
+from jelxl.vocabulary.phrases import SUPPLIER
 
 Range = list[list[object]]
 
@@ -83,6 +86,13 @@ def solved(ranges: Sequence[Range], model: str | None = None) -> Solved:
     catalogue = read_arguments(grids(ranges))
     if model:
         catalogue = catalogue.overridden_by(from_pairs([("model", model)]))
-    found = Solved(catalogue, engine.solve(catalogue))
+    results = engine.solve(catalogue)
+    (best,) = choose_offers(catalogue, results).nonzero()
+    if catalogue.origin is not None:
+        # The results stay in line with the first table, so each item shows its best offer.
+        catalogue, results = catalogue.take(best), results.take(best)
+        for row, supplier in enumerate(catalogue.texts(SUPPLIER) or ()):
+            results.note[row] = f"On the terms of {supplier}. " * bool(supplier) + results.note[row]
+    found = Solved(catalogue, results)
     CACHE.put(key, found)
     return found

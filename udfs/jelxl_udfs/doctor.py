@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 import jelxl
-from jelxl_udfs.interpreter import ISOLATION
+from jelxl_udfs.interpreter import ISOLATION, interpreter
 
 _REINSTALL = "Install jelxl again with pip."
+_EXCEL_SECONDS = 120
 _IMPORT_NAMES = {"python-calamine": "python_calamine", "charset-normalizer": "charset_normalizer"}
 
 
@@ -90,20 +91,28 @@ def _has_excel() -> bool:
 
 
 def _price_in_excel(addin: Path) -> object:
-    import xlwings
-
-    with tempfile.TemporaryDirectory() as folder, xlwings.App(visible=False) as app:
-        # Excel that is started by a program does not load its start-up folder.
-        app.api.Workbooks.Open(str(addin))
-        book = app.books.open(_known_workbook(Path(folder)))
-        app.api.CalculateFull()
-        price = book.sheets[0]["D1"].options(err_to_str=True).value
-        book.close()
-    return price
+    """In a process of its own, since a dialog in a hidden Excel would never be answered."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        book, command = (
+            _known_workbook(Path(folder)),
+            [sys.executable, "-m", "jelxl_udfs.excel.trial"],
+        )
+        try:
+            done = subprocess.run(
+                [*command, addin, book],
+                capture_output=True,
+                text=True,
+                timeout=_EXCEL_SECONDS,
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            return "no answer: Excel may be waiting on a dialog, so start it once yourself"
+    answer = (done.stdout or done.stderr).strip().splitlines()[-1:] or ["nothing"]
+    return float(answer[0]) if re.fullmatch(r"[\d.]+", answer[0]) else answer[0]
 
 
 def _excel() -> Iterator[Finding]:
-    from jelxl_udfs.excel import addin
+    from jelxl_udfs.excel import addin, start_up
 
     path, mend = addin.installed_path(), "Close Excel and run `jelxl addin install --excel`."
     if path is None or not path.exists():
@@ -121,15 +130,16 @@ def _excel() -> Iterator[Finding]:
             f"It was built for another Python, jelxl or xlwings version. {mend}",
         )
         return
-    yield Finding("ok", "Excel add-in", f"{path} matches this Python.")
-    if _has_excel():
-        try:
-            price = _price_in_excel(path)
-        except Exception as trouble:  # COM raises many kinds
-            price = str(trouble)
-        yield _judged(
-            "Excel", price, "Allow macros in the Trust Center, and see JEL > Check set-up."
-        )
+    obstacle = start_up.private_copy(path) or start_up.blocked_by_policy()
+    yield Finding(
+        "fault" if obstacle else "ok", "Excel add-in", obstacle or f"{path} matches this Python."
+    )
+    if sys.platform == "win32":
+        obstacle = start_up.obstacle(interpreter(), addin.dll_folder())
+        yield Finding("fault" if obstacle else "ok", "Excel's server", obstacle or start_up.STARTS)
+    if _has_excel() and not obstacle:
+        advice = "Allow macros in the Trust Center, and see JEL > Check set-up."
+        yield _judged("Excel", _price_in_excel(path), advice)
 
 
 def _calc(folder: Path | None) -> Iterator[Finding]:

@@ -6,23 +6,25 @@ import numpy as np
 
 from jelxl.analysis import sweeps
 from jelxl.analysis.break_even import break_even_of
-from jelxl.analysis.sales import fit_series, quality
 from jelxl.errors import InputError, NoSolution
-from jelxl.inputs import checks
-from jelxl.inputs.catalogue import Catalogue, Column, from_columns, from_pairs
-from jelxl.inputs.cells import is_blank
-from jelxl.inputs.fields import FIELDS, FORWARD, MODELS, POLICY_FIELDS, Unit
-from jelxl.inputs.items import Array
-from jelxl.inputs.labels import ITEM, POLICY, Vocabulary, nearest, output_named, quoted
-from jelxl.inputs.outputs import INVALID, OK, OUTPUTS
-from jelxl.inputs.ranges import read_arguments
-from jelxl.models import engine
-from jelxl.models.results import Results
+from jelxl.formats.cells import is_blank
+from jelxl.models import MODELS, users_of
+from jelxl.reading.catalogue import Catalogue, Column
+from jelxl.reading.columns import from_columns, from_pairs
+from jelxl.reading.matching import Context
+from jelxl.reading.ranges import read_arguments
+from jelxl.sales.series import fit_series, quality
+from jelxl.solving import checks, engine
+from jelxl.vocabulary.fields import FIELDS, POLICY_FIELDS, Unit
+from jelxl.vocabulary.labels import POLICY, Vocabulary, nearest, output_named, quoted
+from jelxl.vocabulary.outputs import INVALID, OK, OUTPUTS
+from jelxl.vocabulary.phrases import INPUT_PHRASES, ITEM, ROLES
 from jelxl_udfs.arguments import Range, Solved, grids, listed, single, solved
 from jelxl_udfs.protocol import ErrorValue
 
 _WITH_POLICY = Vocabulary(
-    FIELDS | {name: POLICY_FIELDS[name] for name in ("shipments", "shortage_days")}
+    FIELDS | {name: POLICY_FIELDS[name] for name in ("shipments", "shortage_days")},
+    ROLES | INPUT_PHRASES,
 )
 
 
@@ -31,11 +33,8 @@ def _column(found: Solved, name: str, in_forward_buys: str | None = None) -> lis
     results = found.results
     values: list[object] = list(results.values(name))
     if in_forward_buys:
-        models, others = results.text("model"), results.values(in_forward_buys)
-        values = [
-            other if m in FORWARD else own
-            for own, other, m in zip(values, others, models, strict=True)
-        ]
+        each = zip(values, results.values(in_forward_buys), results.is_one_off, strict=True)
+        values = [other if is_one_off else own for own, other, is_one_off in each]
     errors = {OK: ErrorValue.NOT_AVAILABLE, INVALID: ErrorValue.VALUE}
     for row, status in enumerate(results.status.tolist()):
         if row in found.catalogue.blank_rows:
@@ -60,10 +59,9 @@ def _output_names(cells: Range, argument: str) -> list[str]:
     for cell in listed(cells, argument):
         name = output_named(str(cell))
         if name is None:
-            meant = nearest(str(cell), OUTPUTS) or "price"
-            raise InputError(
-                f"{argument}: {quoted(cell or '')} is not an output. Did you mean {meant}?"
-            )
+            meant = nearest(str(cell), OUTPUTS)
+            advice = f"Did you mean {meant}?" if meant else "The manual lists them."
+            raise InputError(f"{argument}: {quoted(cell or '')} is not an output. {advice}")
         names.append(name)
     return names
 
@@ -123,7 +121,7 @@ def _policies(
         catalogue = catalogue.repeat(size)
         catalogue.is_table = True
     policies = from_columns(
-        [Column(n, v * (size // len(v))) for n, v in series.items()], size, True, POLICY
+        [Column(n, v * (size // len(v))) for n, v in series.items()], size, True, Context(POLICY)
     )
     for name in POLICY_FIELDS.keys() & catalogue.values.keys():
         policies.values[name] = catalogue.values.pop(name)
@@ -131,21 +129,20 @@ def _policies(
     return catalogue, policies
 
 
-def _merit(results: Results) -> Array:
-    profit = results.number("profit")
-    return np.where(np.isnan(profit), results.number("gain"), profit)
-
-
 def evaluate(price: Range, order_quantity: Range, *inputs: Range) -> Range:
     catalogue, policies = _policies(
         read_arguments(grids(inputs), _WITH_POLICY), price, order_quantity
     )
-    tried, best = engine.evaluate(catalogue, policies), _merit(engine.solve(catalogue))
+    tried, best = engine.evaluate(catalogue, policies), engine.solve(catalogue)
     columns = {name: _column(Solved(catalogue, tried), name) for name in tried.names}
-    note = columns.pop("note")
-    for name, values in (("best", best), ("shortfall", best - _merit(tried))):
+    last = {name: columns.pop(name) for name in tried.names[tried.names.index("note") :]}
+    is_cost, most = np.isnan(best.number("price")) & ~best.is_one_off, best.number("merit")
+    for name, values in (
+        ("best", np.where(is_cost, -most, most)),
+        ("shortfall", most - tried.number("merit")),
+    ):
         columns[name] = [value if value == value else "" for value in values.tolist()]
-    return _labelled(catalogue, columns | {"note": note})
+    return _labelled(catalogue, columns | last)
 
 
 def sweep(name: Range, values: Range, outputs: Range, *inputs: Range) -> Range:
@@ -183,7 +180,10 @@ def check(*inputs: Range) -> Range:
     verdicts: Range = []
     # What was read with doubt, or not used, is worth a look even when there is an answer.
     doubted = {row: list(notes) for row, notes in catalogue.notes.items()}
-    for applies, text in checks.check(catalogue).notes:
+    checked = checks.check(catalogue)
+    for row, notes in checked.own_notes.items():
+        doubted.setdefault(row, []).extend(notes)
+    for applies, text in checked.notes:
         for row in applies.nonzero()[0].tolist():
             doubted.setdefault(row, []).append(text)
     for row, (ok, note) in enumerate(zip(results.ok.tolist(), results.note, strict=True)):
@@ -198,11 +198,9 @@ def inputs_of(model: Range) -> Range:
     checks.refuse_faults(chosen, FIELDS)
     wanted = chosen.given().get("model")
     rows: Range = [["input", "meaning", "unit", "default", "models"]]
-    for field in FIELDS.values():
-        if wanted is None or wanted in field.models:
-            unit = ", ".join(field.choices) if field.unit is Unit.NONE else field.unit.value
-            models = "all" if field.models == MODELS else ", ".join(field.models)
-            rows.append([field.name, field.help, unit, field.default, models])
+    for field in map(FIELDS.__getitem__, MODELS[str(wanted)].inputs if wanted else FIELDS):
+        unit = ", ".join(field.choices) if field.unit is Unit.NONE else field.unit.value
+        rows.append([field.name, field.help, unit, field.default, users_of(field.name)])
     return rows
 
 

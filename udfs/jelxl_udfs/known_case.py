@@ -1,8 +1,8 @@
 """A published case, with which a set-up proves itself."""
 
-from jelxl.sheets.examples import EXAMPLES
+from jelxl.models.retail import Retail
 
-KNOWN_INPUTS = EXAMPLES["retail"]
+KNOWN_INPUTS = Retail.example
 KNOWN_PRICE = 78.4386  # Yang, Ouyang, Yen and Lee (2013), Example 1
 
 

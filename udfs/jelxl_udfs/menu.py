@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from jelxl.inputs.fields import QUESTIONS
-from jelxl.sheets.formats import title_of
+from jelxl.models import MODELS
+from jelxl.sheets.digits import title_of
 
 
 class Command(NamedTuple):
@@ -25,11 +25,24 @@ SWEEP = Command(
     "Solve again for the values on the sheet 'Sweep values'.",
     "WhatIfAnalysisMenu",
 )
+FIT = Command(
+    "fit", "Fit sales", "Turn this sheet of sales into a sheet of items.", "ChartTrendline"
+)
+PLAN = Command(
+    "plan",
+    "Plan orders",
+    "Join the sheets listed on 'JEL Plan', and add the orders to place and the prices to charge.",
+    "ReviewAcceptChange",
+)
+BUTTONS = (FIT, PLAN, ANALYSE, SWEEP)
 CHECK = Command(
     "check", "Check set-up", "Solve a known case and compare the answer.", "AcceptInvitation"
 )
 TEMPLATES = (
-    *(Command(model, title_of(model), question) for model, question in QUESTIONS.items()),
-    Command("catalogue", "Catalogue", "A table with a row for each item."),
+    *(Command(name, title_of(name), model.question) for name, model in MODELS.items()),
+    Command("catalogue", "Catalogue", "Tables of items, stock and suppliers."),
+    Command(
+        "walk_through", "Walk-through", "From invented sales, stock and a price letter to orders."
+    ),
 )
 TEMPLATES_LABEL = "Insert template"

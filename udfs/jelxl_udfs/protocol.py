@@ -1,9 +1,11 @@
-"""How error values travel between Python and a spreadsheet."""
+"""How error values and sheets travel between Python and a spreadsheet."""
 
 from enum import Enum
 
 # Neither COM nor Basic can carry an error value out of Python, so it goes as marked text.
 ERROR_MARK = "#JEL_ERROR:"
+# A button first sends this many rows of each sheet, and is told which sheets to send whole.
+PREVIEW_ROWS = 220
 
 
 class ErrorValue(Enum):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from jelxl.errors import InputError, NoSolution
-from jelxl.inputs.fields import MODELS, QUESTIONS
+from jelxl.models import MODELS
 from jelxl_udfs import functions
 from jelxl_udfs.arguments import Range
 from jelxl_udfs.protocol import ErrorValue
@@ -16,7 +16,10 @@ class Argument(NamedTuple):
     optional: bool = False
 
 
-INPUTS_HELP = "A block of labels and values, a table, or labels then values. Later ones override."
+INPUTS_HELP = (
+    "A block of labels and values, a table, or labels then values. "
+    "Later ones override, and tables join by item."
+)
 
 
 class Function(NamedTuple):
@@ -32,7 +35,19 @@ _INPUT = Argument("input", "The name of an input, such as supply_price.")
 _LIST = (
     Function("JEL_OPTIMAL_PRICE", functions.one_number("price"), "The price to charge now."),
     Function(
-        "JEL_OPTIMAL_QUANTITY", functions.one_number("order_quantity"), "The order to place now."
+        "JEL_OPTIMAL_QUANTITY",
+        functions.one_number("order_quantity"),
+        "The best order size; in a forward buy, the next order.",
+    ),
+    Function(
+        "JEL_ORDER_NOW",
+        functions.one_number("order_now"),
+        "The units to order today, given the stock on hand and on order; 0 if nothing is due.",
+    ),
+    Function(
+        "JEL_REORDER_POINT",
+        functions.one_number("reorder_point"),
+        "The stock, on hand and on order, at which to place the next order.",
     ),
     Function(
         "JEL_OPTIMAL_SHIPMENTS",
@@ -60,7 +75,7 @@ _LIST = (
         Function(
             f"JEL_{model.upper()}",
             functions.all_outputs(model),
-            f"{QUESTIONS[model]} All outputs, labelled.",
+            f"{MODELS[model].question} All outputs, labelled.",
             labelled=True,
         )
         for model in MODELS
@@ -89,8 +104,8 @@ _LIST = (
     Function(
         "JEL_BREAK_EVEN",
         functions.break_even,
-        "The nearest value of an input at which buying ahead, using credit "
-        "or making a profit flips.",
+        "The nearest value of an input at which buying ahead, making a profit, "
+        "or taking the credit, a price break or a discount flips.",
         (_INPUT,),
     ),
     Function(

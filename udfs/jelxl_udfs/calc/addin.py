@@ -6,11 +6,10 @@ from importlib.resources import files
 from pathlib import Path
 
 from jelxl.errors import InputError
-from jelxl.inputs.settings import RISK_SHEET, SWEEP_SHEET
 from jelxl.sheets.saving import save
 from jelxl_udfs.calc import basic, office
 from jelxl_udfs.interpreter import ISOLATION, interpreter
-from jelxl_udfs.protocol import ERROR_MARK
+from jelxl_udfs.protocol import ERROR_MARK, PREVIEW_ROWS
 
 _ENTRY = f' <library:element library:name="{basic.MODULE}"/>\n'
 _ANY_ENTRY = re.compile(rf' ?<library:element library:name="{basic.MODULE}"\s*/>\r?\n?')
@@ -30,7 +29,7 @@ def _bridge() -> str:
     settings = {
         "worker": [interpreter(), *ISOLATION, "-m", "jelxl_udfs.calc.worker"],
         "error_mark": ERROR_MARK,
-        "settings_sheets": [SWEEP_SHEET.lower(), RISK_SHEET.lower()],
+        "preview_rows": PREVIEW_ROWS,
     }
     source = (files(__package__) / "bridge.py").read_text("utf-8")
     return source.replace(

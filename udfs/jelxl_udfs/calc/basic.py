@@ -8,26 +8,38 @@ from jelxl_udfs.registry import FUNCTIONS, Function
 MODULE, BRIDGE = "Jelxl", "jelxl_bridge.py"
 MENU_NODE = "org.jelxl.menu"
 
-_SUPPORT = f"""Option Compatible
+_SUPPORT = f"""Option VBASupport 1
+Option Compatible
 Option Explicit
 
 Private Function JelScript(scriptName As String) As Object
     Dim factory As String, url As String
     factory = "/singletons/com.sun.star.script.provider.theMasterScriptProviderFactory"
     url = "vnd.sun.star.script:{BRIDGE}$" & scriptName & "?language=Python&location=user"
-    JelScript = GetDefaultContext().getValueByName(factory).createScriptProvider("").getScript(url)
+    Dim provider As Object
+    Set provider = GetDefaultContext().getValueByName(factory).createScriptProvider("")
+    Set JelScript = provider.getScript(url)
+End Function
+
+' Under VBASupport a range arrives as an object. As values, one error in it would end the call.
+Private Function JelGiven(given As Variant) As Variant
+    If TypeName(given) = "Range" Or TypeName(given) = "Object" Then
+        Set JelGiven = given.CellRange
+    Else
+        JelGiven = given
+    End If
 End Function
 
 Private Function JelCall(fixed As Variant, more As Variant) As Variant
     Static script As Object
     Dim values(UBound(fixed) + UBound(more) + 1) As Variant, i As Long
     For i = 0 To UBound(fixed)
-        values(i) = fixed(i)
+        values(i) = JelGiven(fixed(i))
     Next i
     For i = 0 To UBound(more)
-        If Not IsError(more(i)) Then values(UBound(fixed) + 1 + i) = more(i)
+        If Not IsError(more(i)) Then values(UBound(fixed) + 1 + i) = JelGiven(more(i))
     Next i
-    If IsNull(script) Then script = JelScript("call")
+    If IsNull(script) Then Set script = JelScript("call")
     JelCall = JelMatrix(script.invoke(values, Array(), Array()))
 End Function
 
@@ -53,7 +65,7 @@ Private Sub JelRun(action As String)
     If message <> "" Then MsgBox message, 64, "jelxl"
 End Sub
 """
-_COMMANDS = (menu.ANALYSE, menu.SWEEP, *menu.TEMPLATES, menu.CHECK)
+_COMMANDS = (*menu.BUTTONS, *menu.TEMPLATES, menu.CHECK)
 
 
 def _wrapper(function: Function) -> str:

@@ -4,9 +4,16 @@ Option Private Module
 
 Private Const ERROR_MARK As String = "{{error_mark}}"
 
+Private Declare PtrSafe Function CoRegisterMessageFilter Lib "ole32" (ByVal newFilter As LongPtr, ByRef oldFilter As LongPtr) As Long
+
+Private metUncalculated As Boolean
+
 Public Function JelCall(ByVal functionName As String, ByVal fixed As Variant, ByVal more As Variant) As Variant
     Dim values() As Variant, used As Long, i As Long
+    ' The Function Wizard would call again at every key that is pressed.
+    If IsInWizard() Then Exit Function
     On Error GoTo Failed
+    metUncalculated = False
     ReDim values(0 To UBound(fixed) + UBound(more) + 2)
     For i = 0 To UBound(fixed)
         values(used) = JelValues(fixed(i))
@@ -16,6 +23,8 @@ Public Function JelCall(ByVal functionName As String, ByVal fixed As Variant, By
         values(used) = JelValues(more(i))
         used = used + 1
     Next i
+    ' Excel calls again once those cells have their values.
+    If metUncalculated Then Exit Function
     If used > 0 Then ReDim Preserve values(0 To used - 1)
     JelCall = WithErrorValues(JelSend(functionName, values))
     Exit Function
@@ -27,9 +36,29 @@ Failed:
     End If
 End Function
 
+Private Function IsInWizard() As Boolean
+    On Error Resume Next
+    If TypeName(Application.Caller) = "Range" Then IsInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+End Function
+
 Public Function JelSend(ByVal functionName As String, ByVal values As Variant) As Variant
+    Dim excelsFilter As LongPtr, code As Long, detail As String
+    ' Excel's filter would interrupt a long call with "waiting for an OLE action", again and again.
+    excelsFilter = SwapFilter(0)
+    On Error Resume Next
     ' No workbook is passed, so xlwings cannot run code that is embedded in one.
     JelSend = JelPython().CallUDF("jelxl_udfs.excel.server", functionName, values)
+    code = Err.Number
+    detail = Err.Description
+    On Error GoTo 0
+    SwapFilter excelsFilter
+    If code <> 0 Then Err.Raise 1003, "jelxl", detail
+End Function
+
+Private Function SwapFilter(ByVal wanted As LongPtr) As LongPtr
+    Dim previous As LongPtr
+    CoRegisterMessageFilter wanted, previous
+    SwapFilter = previous
 End Function
 
 Public Function JelTrouble(ByVal detail As String) As String
@@ -47,28 +76,48 @@ Public Function JelValues(ByVal given As Variant) As Variant
 End Function
 
 Private Function RangeValues(ByVal area As Range) As Variant
-    Dim numbers As Variant, typed As Variant, lastRow As Long, r As Long, c As Long
+    Dim numbers As Variant, typed As Variant, mayWait As Boolean, r As Long, c As Long
     If area.Areas.Count > 1 Then Err.Raise 1002, "jelxl", "Select one range, not several."
-    If area.Rows.Count = area.Worksheet.Rows.Count Then
-        ' Whole columns: only the rows that are in use.
-        lastRow = area.Worksheet.UsedRange.Row + area.Worksheet.UsedRange.Rows.Count - 1
-        Set area = area.Resize(lastRow)
-    End If
+    Set area = InUse(area)
     ' Value2 keeps every digit of a currency cell, but only Value tells a date from a number.
     numbers = area.Value2
     On Error Resume Next
     typed = area.Value
     On Error GoTo 0
+    mayWait = HasFormulas(area)
     If IsArray(typed) Then
         For r = 1 To UBound(typed, 1)
             For c = 1 To UBound(typed, 2)
                 If VarType(typed(r, c)) = vbDate Then numbers(r, c) = Format$(typed(r, c), "yyyy-mm-dd")
+                If IsEmpty(typed(r, c)) And mayWait Then
+                    If area.Cells(r, c).HasFormula Then metUncalculated = True
+                End If
             Next c
         Next r
     ElseIf VarType(typed) = vbDate Then
         numbers = Format$(typed, "yyyy-mm-dd")
+    ElseIf IsEmpty(typed) And mayWait Then
+        metUncalculated = True
     End If
     RangeValues = numbers
+End Function
+
+' Whole rows or columns are cut to the part of the sheet that is in use.
+Private Function InUse(ByVal area As Range) As Range
+    Dim used As Range, height As Long, breadth As Long
+    height = area.Rows.Count
+    breadth = area.Columns.Count
+    Set InUse = area
+    If height < area.Worksheet.Rows.Count And breadth < area.Worksheet.Columns.Count Then Exit Function
+    Set used = area.Worksheet.UsedRange
+    If height = area.Worksheet.Rows.Count Then height = used.Row + used.Rows.Count - 1
+    If breadth = area.Worksheet.Columns.Count Then breadth = used.Column + used.Columns.Count - 1
+    Set InUse = area.Resize(height, breadth)
+End Function
+
+Private Function HasFormulas(ByVal area As Range) As Boolean
+    ' HasFormula is Null where only some of the cells have one.
+    If IsNull(area.HasFormula) Then HasFormulas = True Else HasFormulas = area.HasFormula
 End Function
 
 Private Function WithErrorValues(ByVal answer As Variant) As Variant

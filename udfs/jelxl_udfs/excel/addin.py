@@ -12,9 +12,10 @@ from pyopenvba import ExcelFile
 
 from jelxl.errors import InputError
 from jelxl.sheets.saving import save
-from jelxl_udfs.excel import vba
+from jelxl_udfs.excel import start_up, vba
 from jelxl_udfs.interpreter import interpreter
 
+_RIBBON_KINDS = (b"/2007/relationships/ui/extensibility", b"/2006/relationships/ui/extensibility")
 _DOCUMENT_MODULES = ("ThisWorkbook", "Sheet2")
 
 
@@ -55,7 +56,11 @@ def build() -> bytes:
         with ZipFile(path) as source_zip, ZipFile(built, "w", ZIP_DEFLATED) as target:
             for name in source_zip.namelist():
                 is_ribbon = name == "customUI/customUI.xml"
-                target.writestr(name, vba.ribbon() if is_ribbon else source_zip.read(name))
+                part = vba.ribbon().encode() if is_ribbon else source_zip.read(name)
+                # The shell announces its ribbon as Office 2010's, but the XML is 2007's.
+                target.writestr(
+                    name, part.replace(*_RIBBON_KINDS) if name == "_rels/.rels" else part
+                )
     return built.getvalue()
 
 
@@ -77,11 +82,12 @@ def _path() -> Path:
 
 def install() -> str:
     path = _path()
-    if "$(" in sys.executable:
-        raise InputError(
-            f"xlwings cannot start a Python with $( in its path: {sys.executable}. Move it."
-        )
+    if obstacle := start_up.obstacle(interpreter(), dll_folder()):
+        raise InputError(f"The add-in was not installed. {obstacle}")
     save(path, build())
+    if obstacle := start_up.private_copy(path):
+        path.unlink()
+        raise InputError(f"The add-in was not installed. {obstacle}")
     return f"Installed {path}. Restart Excel to get the JEL tab and functions."
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlwings
 
-from jelxl.inputs.cells import error_cell
+from jelxl.formats.cells import error_cell
 from jelxl_udfs import registry
 from jelxl_udfs.arguments import Range
 
@@ -15,13 +15,24 @@ _LONGEST_TEXT = 255
 # COM passes an error cell as this plus its number. xlwings names only the seven classic errors,
 # and would hand on #SPILL! or #CALC! as a number. Real numbers arrive as floats.
 _COM_ERROR_BASE = -2146828288
+_NEWER_ERRORS = {
+    2043: "#GETTING_DATA",
+    2045: "#SPILL!",
+    2046: "#CONNECT!",
+    2047: "#BLOCKED!",
+    2048: "#UNKNOWN!",
+    2049: "#FIELD!",
+    2050: "#CALC!",
+    2051: "#BUSY!",
+}
 
 
 def _received(cells: Range) -> Range:
-    def is_error(cell: object) -> bool:
-        return type(cell) is int and 2000 <= cell - _COM_ERROR_BASE < 2100
+    def named(cell: int) -> object:
+        number = cell - _COM_ERROR_BASE
+        return error_cell(_NEWER_ERRORS.get(number, "value")) if 2000 <= number < 2100 else cell
 
-    return [[error_cell("value") if is_error(cell) else cell for cell in row] for row in cells]
+    return [[named(cell) if type(cell) is int else cell for cell in row] for row in cells]
 
 
 def _shortened(cell: object) -> object:

@@ -4,10 +4,9 @@ import re
 from importlib.resources import files
 from xml.sax.saxutils import quoteattr
 
-from jelxl.inputs.settings import RISK_SHEET, SWEEP_SHEET
 from jelxl_udfs import menu
 from jelxl_udfs.interpreter import ISOLATION
-from jelxl_udfs.protocol import ERROR_MARK
+from jelxl_udfs.protocol import ERROR_MARK, PREVIEW_ROWS
 from jelxl_udfs.registry import FUNCTIONS, INPUTS_HELP, Function
 
 ADDIN_NAME = "jelxl.xlam"
@@ -86,8 +85,7 @@ def modules(python: str, dll_folder: str, xlwings_version: str) -> dict[str, str
         "xlwings": xlwings_version,
         "error_mark": ERROR_MARK,
         "addin_name": ADDIN_NAME,
-        "sweep_sheet": SWEEP_SHEET.lower(),
-        "risk_sheet": RISK_SHEET.lower(),
+        "preview_rows": str(PREVIEW_ROWS),
     }
     found = {
         name.partition(".")[0]: re.sub(
@@ -122,7 +120,7 @@ def ribbon() -> str:
     return (
         '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>'
         '<tab id="jel_tab" label="JEL"><group id="jel_group" label="Price and order size">'
-        f"{_button(menu.ANALYSE)}{_button(menu.SWEEP)}"
+        f"{''.join(map(_button, menu.BUTTONS))}"
         f'<menu id="jel_templates" label="{menu.TEMPLATES_LABEL}" size="large" '
         'imageMso="TableInsertExcel">'
         f"{''.join(map(_button, menu.TEMPLATES))}</menu>{_button(menu.CHECK)}"

@@ -1,0 +1,92 @@
+"""How sure an item's elasticity is, and its curve turned about today's point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jelxl.reading.catalogue import Catalogue
+from jelxl.reading.completion import carried_number
+from jelxl.records import Bools, Floats, given_or
+from jelxl.solving import engine
+from jelxl.trade.demand import curve_of
+from jelxl.vocabulary.fields import CURVES, Given
+
+# An elasticity that is typed in may well be out by half. That is taken as two standard errors.
+GUESS_ERROR = 0.25
+_FLATTEST = 0.02  # of the slope as given: demand is never taken to rise with the price
+_LINEAR, _ISOELASTIC, _QUADRATIC, _EXPONENTIAL = range(len(CURVES))
+
+
+class Slope(NamedTuple):
+    price: Floats  # the point that the curve turns about
+    elasticity: Floats  # there, and positive
+    error: Floats  # its standard error, as a part of it
+    is_fitted: Bools
+
+
+def _by_curve(catalogue: Catalogue, price: Floats) -> tuple[Floats, Floats]:
+    """Demand and elasticity at these prices, for the items that have coefficients."""
+    demand, elasticity = np.full((2, catalogue.size), np.nan)
+    for position, kind in enumerate(CURVES):
+        (rows,) = (catalogue.value("demand_curve") == position).nonzero()
+        columns = {n: catalogue.value(n)[rows] for n in ("demand_a", "demand_b", "demand_c")}
+        curve = curve_of(Given.of(len(rows), kind, columns))
+        with np.errstate(all="ignore"):
+            demand[rows], elasticity[rows] = (
+                curve.demand(price[rows]),
+                curve.elasticity(price[rows]),
+            )
+    return demand, elasticity
+
+
+def slope_of(catalogue: Catalogue, advised_price: Floats) -> Slope:
+    price = given_or(catalogue.value("current_price"), advised_price)
+    own = given_or(np.abs(catalogue.value("elasticity")), _by_curve(catalogue, price)[1])
+    fitted, error = (
+        carried_number(catalogue, f"fit_{n}") for n in ("elasticity", "standard_error")
+    )
+    with np.errstate(all="ignore"):
+        part = np.abs(error / fitted)
+    # An elasticity that was typed over a fit is a guess again.
+    is_fitted = np.isfinite(part) & np.isnan(catalogue.value("elasticity"))
+    return Slope(price, own, np.where(is_fitted, part, GUESS_ERROR), is_fitted)
+
+
+def turned(catalogue: Catalogue, slope: Slope, errors: Floats | float) -> Catalogue:
+    """The same sales at the slope's price, with an elasticity so many standard errors away."""
+    size = catalogue.size
+    factor, price = (
+        np.maximum(1 + errors * slope.error, _FLATTEST),
+        np.broadcast_to(slope.price, size),
+    )
+    a, b, c, kind = map(catalogue.value, ("demand_a", "demand_b", "demand_c", "demand_curve"))
+    demand = _by_curve(catalogue, price)[0]
+    with np.errstate(all="ignore"):
+        level = np.select(
+            [kind == _ISOELASTIC, kind == _EXPONENTIAL],
+            [demand * price ** (b * factor), demand * np.exp(b * factor * price)],
+            demand + factor * (a - demand),
+        )
+    values = {"elasticity": catalogue.value("elasticity") * factor, "demand_a": level}
+    values |= {"demand_b": b * factor, "demand_c": c * factor}
+    return catalogue.with_values(
+        {n: column for n, column in values.items() if n in catalogue.values}
+    )
+
+
+def gains_either_way(catalogue: Catalogue, price: Floats) -> tuple[Floats, Bools]:
+    """The least that moving to `price` gains a year, at two standard errors either way.
+
+    Also whether the standard error is that of a fit. A change of terms is left out of it.
+    """
+    slope, everywhere = slope_of(catalogue, price), np.ones(catalogue.size, dtype=bool)
+    for name in ("model", "new_supply_price", "deal_price", "special_order_limit", "current_order"):
+        catalogue = catalogue.without(name, everywhere)
+    for name in ("max_price_change", "price_step", "price_ending", "accounting"):
+        catalogue = catalogue.without(name, everywhere)
+    fixed = catalogue.with_values({"min_price": price, "max_price": price})
+    gains = (
+        engine.solve(turned(fixed, slope, way), every_output=False).number("uplift")
+        for way in (-2, 2)
+    )
+    return np.minimum(*gains), slope.is_fitted

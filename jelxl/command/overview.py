@@ -1,0 +1,180 @@
+"""What to do, at a glance: the report's lists as text."""
+
+import sys
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from jelxl.analysis.orders import OrderBook, Orders
+from jelxl.command.terminal import aligned, wrapped
+from jelxl.records import Floats, Ints
+from jelxl.sheets import wording
+from jelxl.sheets.digits import figure, number_format, sentences, shown
+from jelxl.solving.result_table import Results
+from jelxl.trade.limits import IN_PACKS, ON_PRICE_STEP
+from jelxl.vocabulary.fields import Unit
+from jelxl.vocabulary.labels import counted
+from jelxl.vocabulary.outputs import OUTPUTS
+from jelxl.vocabulary.phrases import SUPPLIER
+
+_NAMED = 4
+_POLICY = (
+    "price",
+    "order_quantity",
+    "cycle_days",
+    "shipments",
+    "profit",
+    "uplift",
+    "buy_forward",
+    "gain",
+)
+_TEXTS = ("item", "description", "supplier", "model", "status", "kind", "verdict")
+_SPARE = (
+    "model",
+    "on hand",
+    "shipments",
+    "packs",
+    "unit price",
+    "cycle_days",
+    "description",
+    "supplier",
+    "uplift",
+)
+
+Table = dict[str, Sequence[str]]
+
+
+def formatted(values: Sequence[object], unit: Unit) -> list[str]:
+    if unit is Unit.PRICE:
+        return [figure(value, unit) for value in values]
+    pattern = number_format(unit, values)
+    return [shown(value, pattern) for value in values]
+
+
+def _figures(*columns: tuple[str, Floats, Unit]) -> Table:
+    return {
+        title: formatted([value if value == value else None for value in values.tolist()], unit)
+        for title, values, unit in columns
+        if not np.isnan(values).all()
+    }
+
+
+def _naming(book: OrderBook, rows: Ints, with_supplier: bool = False) -> Table:
+    table: Table = {"item": book.names[rows].tolist()}
+    if book.descriptions is not None:
+        table["description"] = book.descriptions[rows].tolist()
+    if with_supplier and SUPPLIER in book.catalogue.roles:
+        table["supplier"] = book.suppliers[rows].tolist()
+    return table
+
+
+def _kinds(orders: Orders) -> Table:
+    kinds = np.where(orders.kind == "regular", "", orders.kind).tolist()
+    return {"kind": kinds} if any(kinds) else {}
+
+
+def _section(title: str, table: Table) -> str:
+    return f"{wrapped(title, sys.stdout)}\n{aligned(table, _TEXTS, _SPARE)}"
+
+
+def _due(book: OrderBook) -> Iterator[str]:
+    yield wrapped(wording.due_sentence(book), sys.stdout) + "\n"
+    for supplier, part in book.by_supplier():
+        due = book.due.take(part)
+        table = _naming(book, due.rows) | _figures(
+            ("order now", due.units, Unit.UNITS),
+            ("packs", due.packs, Unit.COUNT),
+            ("unit price", due.unit_price, Unit.PRICE),
+            ("value", due.value, Unit.MONEY),
+            ("on hand", book.catalogue.value("stock_on_hand")[due.rows], Unit.UNITS),
+        )
+        value = figure(float(np.nansum(due.value)), Unit.MONEY)
+        title = f"{supplier}: {counted(len(due.rows), 'item')}, {value}"
+        yield _section(
+            title if SUPPLIER in book.catalogue.roles else "Order today", table | _kinds(due)
+        )
+
+
+def _lists(book: OrderBook) -> Iterator[str]:
+    if len(rows := book.running_out):
+        short, lead = (
+            book.results.number("short_days")[rows],
+            book.catalogue.value("lead_time_days")[rows],
+        )
+        table = _figures(
+            ("runs out", book.day_of(lead - short), Unit.DATE), ("days without", short, Unit.DAYS)
+        )
+        yield _section("Will run out before an order can arrive", _naming(book, rows) | table)
+    if len((later := book.later).rows):
+        table = _figures(
+            ("order on", book.day_of(later.days), Unit.DATE), ("units", later.units, Unit.UNITS)
+        )
+        yield _section("Due later", _naming(book, later.rows, True) | table | _kinds(later))
+    if len((changes := book.price_changes).rows):
+        table = _figures(
+            ("today", changes.today, Unit.PRICE),
+            ("new price", changes.price, Unit.PRICE),
+            ("gain a year", changes.uplift, Unit.MONEY),
+        )
+        yield _section(
+            "Price changes",
+            _naming(book, changes.rows) | table | {"verdict": changes.verdict.tolist()},
+        )
+
+
+def _policies(book: OrderBook, rows: Ints) -> Table:
+    results = book.results.take(rows)
+    table = _naming(book, rows, not book.chosen.all()) | {"model": results.text("model").tolist()}
+    later = (
+        ("reorder_point", "yearly_cost")
+        if np.isnan(results.number("profit")).all()
+        else ("reorder_point",)
+    )
+    for name in (*_POLICY, *later * results.lists_later):
+        if np.nan_to_num(results.number(name)).any() or (
+            name in _POLICY and not np.isnan(results.number(name)).all()
+        ):
+            table[name] = formatted(results.values(name), OUTPUTS[name].unit)
+    return table | {"status": results.text("status").tolist()}
+
+
+def _notes(book: OrderBook) -> str:
+    """Each remark once, with the items that it is about."""
+    about: dict[str, list[str]] = {}
+    split = {note: sentences(note) for note in set(book.results.note[book.results.ok])}
+    for row in book.results.ok.nonzero()[0].tolist():
+        for sentence in split[book.results.note[row]]:
+            about.setdefault(sentence, []).append(book.names[row][:40])
+    lines = []
+    for sentence, items in about.items():
+        more = f"; and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
+        if sentence not in (IN_PACKS, ON_PRICE_STEP):
+            lines.append(
+                wrapped(f"{sentence} [{'; '.join(items[:_NAMED])}{more}]", sys.stdout) + "\n"
+            )
+    return "".join(lines)
+
+
+def _one_item(results: Results) -> str:
+    found = {name: results.values(name)[0] for name in results.names}
+    known = {
+        name: figure(v, OUTPUTS[name].unit) for name, v in found.items() if v not in (None, "")
+    }
+    note = known.pop("note", "") * bool(results.ok[0])
+    table = aligned({"output": list(known), "value": list(known.values())}, ["output"])
+    return table + (f"\n{wrapped(note, sys.stdout)}\n" if note else "")
+
+
+def overview(book: OrderBook) -> str:
+    """Why a row has no answer goes to standard error, so it is not repeated here."""
+    if not book.catalogue.is_table:
+        return _one_item(book.results)
+    if not book.stock_is_known.any():
+        parts = [aligned(_policies(book, np.arange(book.catalogue.size)), _TEXTS, _SPARE)]
+    else:
+        parts = [*_due(book), *_lists(book)]
+        if len(book.unknown):
+            parts.append(
+                _section("Stock not known, so not called due", _policies(book, book.unknown))
+            )
+    return "\n".join(filter(None, [*parts, _notes(book)]))

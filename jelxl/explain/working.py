@@ -1,0 +1,136 @@
+"""The cases that an algorithm weighs, each solved by itself, and the money behind its choice."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jelxl.records import Floats, replace
+from jelxl.regular.buyer import Buying, Policy
+from jelxl.regular.vendor import Trading
+from jelxl.trade.books import Books
+from jelxl.trade.decay import grow
+from jelxl.trade.problem import Plan, Problem, best_allowed
+from jelxl.trade.terms import Taken
+from jelxl.vocabulary.fields import DAYS_PER_YEAR
+
+BEFORE, AFTER, SPECIAL = "Before the change", "After the change", "Special order"
+REGULAR_COURSE = "Regular course"
+SHORTAGE_CASES = ("No shortage", "With a shortage")
+
+
+class Step(NamedTuple):
+    stage: str
+    case: str
+    price: float
+    order: float
+    shipments: float
+    shortage_days: float
+    value: float  # profit a year, or a one-off gain; −inf if the case cannot arise
+    is_gain: bool = False
+    books: Books | None = None  # the lines of `value`, to say why the case lost
+    drawback: str = ""  # or the reason in words
+
+
+class Statement(NamedTuple):
+    """The money of the advice and of what it is measured against, over the same time."""
+
+    advice: Books
+    alternative: Books | None = None
+    titles: tuple[str, str] = ("Best policy", "")
+
+
+class Working(NamedTuple):
+    steps: list[Step]
+    statement: Statement
+
+
+def step_of(stage: str, case: str, plan: Plan, row: int = 0, is_gain: bool = False) -> Step:
+    value, price, order, shipments, wait = (float(c[row]) for c in np.broadcast_arrays(*plan))
+    return Step(stage, case, price, order, shipments, wait * DAYS_PER_YEAR, value, is_gain)
+
+
+def units(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+
+
+def range_names(ranges: Problem) -> list[str]:
+    """Each range of one item's terms, in words."""
+    terms, names = ranges.costs.terms, []
+    edges = np.unique(ranges.offer.take(slice(1)).thresholds())
+    starts = [start for start in edges[:-1].tolist() if ranges.offer.has_thresholds] or [0.0]
+    for row, taken in enumerate(terms.taken.astype(int).tolist()):
+        price, delay, freight = terms.unit_price[row], terms.delay[row], terms.freight[row]
+        parts = [f"{price:,.6g} a {'further ' * bool(terms.surcharge[row])}unit"] * bool(price)
+        parts += ["paid early"] * bool(taken & Taken.CASH_DISCOUNT)
+        parts += [f"{delay * DAYS_PER_YEAR:.4g} days to pay"] * bool(delay)
+        parts += ["no credit"] * bool(ranges.offer.delay[row] and not delay)
+        parts += ["sent free"] * bool(taken & Taken.FREE_FREIGHT)
+        parts += [f"freight {freight:,.6g}"] * bool(freight)
+        start = max(start for start in starts if start <= ranges.box.order_low[row])
+        start = start if row >= len(starts) else starts[row]
+        sizes = f"From {units(start)} units" if start else f"Below {units(edges[1])} units"
+        names.append(f"{sizes if len(starts) > 1 else 'Any order'}: {', '.join(parts)}".strip(": "))
+    return names
+
+
+def _at_its_terms(ranges: Buying, plans: Plan) -> Policy:
+    """Each box's policy at the box's own terms, even where others would be better."""
+    offer = replace(ranges.offer, has_thresholds=False, discount=None)
+    return replace(ranges, offer=offer, costs=ranges.costs.for_order(plans.order)).policy_of(plans)
+
+
+def _regular_steps(stage: str, cases: list[str], plans: Plan, policies: Policy) -> list[Step]:
+    books = policies.books().yearly()
+    return [
+        step_of(stage, case, plans, row)._replace(books=books.one(row))
+        for row, case in enumerate(cases)
+    ]
+
+
+def terms_steps(stage: str, problem: Buying) -> list[Step]:
+    """The best policy in each range of the terms. Under credit the cycle has two regimes."""
+    ranges, _ = problem.in_ranges()
+    own, names = problem.costs.own, range_names(ranges)
+    has_interest = own.interest_earned is not None or own.interest_paid is not None
+    copies = 1 + ((ranges.costs.terms.delay > 0) & has_interest)
+    rows = np.repeat(np.arange(len(names)), copies)
+    is_split, is_long = copies[rows] > 1, np.append(False, rows[1:] == rows[:-1])
+    ranges = ranges.take(rows)
+    if np.count_nonzero(is_split):
+        box, due = ranges.box, grow(ranges.costs.own.spoilage, ranges.costs.terms.delay)
+        least = np.maximum(box.shortest_cover, due * is_long)
+        most = np.minimum(box.longest_cover, np.where(is_split & ~is_long, due, np.inf))
+        box = replace(box, least_cover=least, most_cover=most).only_where(least <= most)
+        ranges = ranges.within(box)
+    regimes = np.where(is_long, "; cycle longer than that", "; cycle shorter than that")
+    cases = [names[row] + regimes[at] * bool(is_split[at]) for at, row in enumerate(rows)]
+    plans = best_allowed(ranges)
+    return _regular_steps(stage, cases, plans, _at_its_terms(ranges, plans))
+
+
+def counts_around(best: float, most: float) -> Floats:
+    """The shipment counts that are shown."""
+    return np.arange(max(1.0, best - 3), min(most, best + 3) + 1, dtype=float)
+
+
+def count_case(count: float) -> str:
+    return "1 shipment" if count == 1 else f"{count:.0f} shipments"
+
+
+def shipment_steps(stage: str, problem: Trading) -> list[Step]:
+    best = step_of(stage, "", problem.best())
+    counts = counts_around(best.shipments, float(problem.box.shipments_high[0]))
+    each = problem.take(np.zeros(len(counts), dtype=np.intp))
+    plans = each.within(replace(each.box, shipments_low=counts, shipments_high=counts)).best()
+    return _regular_steps(stage, list(map(count_case, counts)), plans, each.policy_of(plans))
+
+
+def over_the_same_time(
+    special: Books, regular: Books, later_profit: float, buys: bool, title: str = "Buying ahead"
+) -> Statement:
+    """The shorter course goes on at the new terms until the longer one ends."""
+    end = max(float(special.years), float(regular.years))
+    special, regular = special.until(end, later_profit), regular.until(end, later_profit)
+    if buys:
+        return Statement(special, regular, (title, REGULAR_COURSE))
+    return Statement(regular, special, (REGULAR_COURSE, title))

@@ -1,0 +1,96 @@
+"""A rectangle of cells as it came from a file or a range, and the special cells it may hold."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from jelxl.errors import InputError
+
+MAX_ROWS = 1_000_000
+MAX_UNPACKED_BYTES = 2_000_000_000
+HEADER_ROWS = 200  # how far down a header is looked for
+
+Cells = Sequence[object] | NDArray[Any]
+
+
+class Unreadable(str):
+    """A cell that holds no usable value. The text says what it holds and what would do."""
+
+
+class Fault(str):
+    """A cell that was already found wanting. The text is the whole message."""
+
+
+class Percent(float):
+    """A number that its cell shows as a percentage, so that a (%) label must not scale it."""
+
+
+class Amount(float):
+    """A number that its cell shows in a currency, in a workbook that uses several."""
+
+    currency = ""
+
+
+def error_cell(shown: str) -> Unreadable:
+    return Unreadable(f"the error {shown}")
+
+
+NEVER_CALCULATED = Unreadable(
+    "a formula that was never calculated (open the workbook, let it calculate and save it)"
+)
+
+
+def is_blank(cell: object) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip(" \t\r\n\xa0\u200b\u202f\ufeff")
+    if isinstance(cell, float):
+        return cell != cell
+    return cell is None or type(cell).__name__ in ("NAType", "NaTType")  # without importing pandas
+
+
+def text(cell: object) -> str:
+    """A name or code as it was typed, though a workbook stores 123 as 123.0."""
+    whole = isinstance(cell, float) and cell.is_integer()
+    return f"{cell:.0f}" if whole else str(cell).strip()
+
+
+def column_letters(index: int) -> str:
+    higher, last = divmod(index, 26)
+    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def check_row_count(rows: int, source: str) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(
+            f"{source} has more than {MAX_ROWS:,} rows, the most that jelxl takes. Split it up."
+        )
+
+
+@dataclass
+class Grid:
+    rows: Sequence[Sequence[object]]
+    name: str = ""  # "sheet 'Items'", "input range 2", or nothing for a text file
+    top: int = 0
+    left: int = 0
+    lettered: bool = True
+    delimiter: str = ""  # set for text files, whose rows can be too long or too short
+    decimal: str = ""  # the decimal mark, if the user stated it
+    notices: list[str] = field(default_factory=list)
+    sheet: str = ""  # its own name
+    turned: bool = False  # its rows are the sheet's columns
+
+    def cell(self, row: int, column: int) -> object:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def place(self, row: int, column: int | None = None) -> str:
+        down, across = (column, row) if self.turned else (row, column)
+        parts = [self.name] if self.name else []
+        if down is not None:
+            parts.append(f"row {self.top + down + 1}")
+        if across is not None:
+            across += self.left
+            parts.append(f"column {column_letters(across) if self.lettered else across + 1}")
+        return f" ({', '.join(parts)})"

@@ -1,1 +1,0 @@
-"""From labels, cells and files to checked arrays of items."""

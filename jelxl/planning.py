@@ -1,0 +1,82 @@
+"""From a catalogue to its report: the steps that the command and the buttons share."""
+
+import datetime
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from jelxl.analysis.budget import Budget, within_budget
+from jelxl.analysis.orders import OrderBook
+from jelxl.reading.account import Topic
+from jelxl.reading.catalogue import Catalogue
+from jelxl.reading.columns import from_pairs
+from jelxl.reading.completion import completed
+from jelxl.reading.dates import day_number, in_words
+from jelxl.reading.settings import Settings
+from jelxl.records import given_or
+from jelxl.solving import engine
+from jelxl.solving.checks import refuse_faults
+from jelxl.solving.offers import choose_offers
+from jelxl.vocabulary.fields import A_DATE, Field, Unit
+from jelxl.vocabulary.labels import Vocabulary
+
+if TYPE_CHECKING:
+    from jelxl.sheets.page import Page
+
+_BUDGET = Vocabulary({"budget": Field("budget", Unit.MONEY, "")})
+
+
+class Planned(NamedTuple):
+    book: OrderBook
+    budget: Budget | None
+
+
+def read_budget(written: object, place: str, decimal: str = "") -> float | None:
+    given = from_pairs([("budget", written)], _BUDGET, place, decimal)
+    refuse_faults(given, _BUDGET.fields)
+    return float(given_or(given.values["budget"], 0.0)[0]) if given.values else None
+
+
+def dated(catalogue: Catalogue) -> tuple[Catalogue, float]:
+    """The completed catalogue, with the computer's date where it needs one; and today's date."""
+    catalogue = completed(catalogue)
+    given = catalogue.value("today")
+    stated = given[(given >= A_DATE.least) & (given <= A_DATE.most)]
+    today = float(stated[0]) if len(stated) else day_number(datetime.date.today())
+    if (lacks := catalogue.has_cell("change_date") & ~catalogue.has_cell("today")).any():
+        catalogue.values = catalogue.values | {"today": np.where(lacks, today, given)}
+        source = "as given for other items" if len(stated) else "by this computer's clock"
+        catalogue.say(
+            Topic.ASSUMED, f"Today is {in_words(today)}, {source}. Give today to change that."
+        )
+    return catalogue, today
+
+
+def plan(catalogue: Catalogue, amount: float | None = None) -> Planned:
+    catalogue, today = dated(catalogue)
+    results = engine.solve(catalogue)
+    chosen = choose_offers(catalogue, results)
+    budget = (
+        None if amount is None else within_budget(catalogue, results, amount, chosen & results.ok)
+    )
+    return Planned(
+        OrderBook(catalogue, budget.results if budget else results, chosen, today), budget
+    )
+
+
+def report_pages(
+    planned: Planned,
+    settings: Settings,
+    named: Callable[[str], str] = str,
+    as_catalogue: bool = False,
+) -> list["Page"]:
+    """One item gets the full analysis, and a catalogue its lists."""
+    from jelxl.sheets.catalogue_report import catalogue_pages
+    from jelxl.sheets.item_report import item_pages
+    from jelxl.sheets.solved_item import SolvedItem
+
+    book, budget = planned
+    if book.catalogue.size == 1 and book.results.ok[0] and budget is None and not as_catalogue:
+        return item_pages(SolvedItem.of(book.catalogue), settings, named, book.today)
+    return catalogue_pages(book, budget, named)

@@ -1,0 +1,1 @@
+"""From a sales export to fitted items that are ready to solve."""

@@ -1,0 +1,1 @@
+"""Numerical search on arrays. Nothing here knows of stock or prices."""

@@ -1,0 +1,1 @@
+"""Checking a catalogue, and running it through its models."""

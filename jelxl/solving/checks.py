@@ -1,0 +1,276 @@
+"""From a catalogue to groups of sound items, with a message for every item that is not."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from jelxl.errors import InputError
+from jelxl.models import MODELS, users_of
+from jelxl.models.model import Model
+from jelxl.reading.catalogue import Catalogue, nowhere
+from jelxl.records import Bools, Floats, Ints
+from jelxl.solving import rules
+from jelxl.vocabulary.fields import BREAKS, CURVES, FIELDS, HELD, LATER_INPUTS, UNSOLD, Field, Given
+
+_SHAPES = (*CURVES, HELD, UNSOLD)
+_LISTED = tuple(MODELS.values())
+# For each input, whether each model takes it; and whether it does under the papers' accounting.
+_TAKES = {name: np.array([name in model.inputs for model in _LISTED]) for name in FIELDS}
+_PAPER_TAKES = {
+    name: np.array([name in (m.papers_inputs if m.is_one_off else m.inputs) for m in _LISTED])
+    for name in FIELDS
+}
+_FOR_ALL = {name for name in FIELDS if _PAPER_TAKES[name].all()}
+_REQUIRED = [field for field in FIELDS.values() if field.required]
+# These say when a change comes. A whole catalogue may have them, whichever prices change.
+_TIMING = ("days_to_change", "change_date", "today")
+
+
+class Group(NamedTuple):
+    """Sound items that share a model and a kind of demand curve."""
+
+    model: Model
+    rows: Ints
+    given: Given
+    has_later_inputs: bool
+
+
+@dataclass
+class Checked:
+    model: Ints  # position in MODELS
+    groups: list[Group]
+    errors: dict[int, list[str]]
+    notes: list[tuple[Bools, str]]
+    own_notes: dict[int, list[str]]
+    needs_name: Bools  # the inferred model would drop an input
+
+
+def out_of_range(field: Field, values: Floats) -> Bools:
+    allowed = field.allowed
+    low = values <= allowed.least if allowed.above_least else values < allowed.least
+    bad: Bools = low | np.isinf(values) | (values > allowed.most)
+    return bad | (np.floor(values) < values) if allowed.whole else bad
+
+
+def _is_plainly_in_range(field: Field, values: Floats) -> bool:
+    """A short cut for one item, where each call on an array counts."""
+    allowed = field.allowed
+    return len(values) == 1 and allowed.least < values[0] < allowed.most and not allowed.whole
+
+
+def range_faults(
+    catalogue: Catalogue, fields: Mapping[str, Field]
+) -> Iterator[tuple[int, str, str]]:
+    """Every cell that could not be read or lies outside its range: row, input and message."""
+    for name, by_row in catalogue.faults.items():
+        yield from ((row, name, fault) for row, fault in by_row.items())
+    for name, values in catalogue.values.items():
+        if not _is_plainly_in_range(fields[name], values):
+            place = catalogue.places.get(name, nowhere)
+            for row in out_of_range(fields[name], values).nonzero()[0].tolist():
+                found = f"found {values[row]:.12g}; expected {fields[name].expected}."
+                yield row, name, f"{name}{place(row)}: {found}"
+
+
+def refuse_faults(catalogue: Catalogue, fields: Mapping[str, Field]) -> None:
+    """For options, where one bad value stops the whole call."""
+    for _, _, message in range_faults(catalogue, fields):
+        raise InputError(message)
+
+
+class _Checker:
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        self.errors: dict[int, list[tuple[str, str]]] = {}
+        self.notes: list[tuple[Bools, str]] = []
+        self._absent = np.full(catalogue.size, np.nan)
+        self._never = np.zeros(catalogue.size, dtype=bool)
+        self._given: dict[str, Bools] = {
+            name: values == values for name, values in catalogue.values.items()
+        }
+        for row, name, message in range_faults(catalogue, FIELDS):
+            self.errors.setdefault(row, []).append((name, message))
+        # Rules that tie inputs together would only repeat what is wrong with a single cell.
+        self._readable = ~self._never
+        self._readable[list(self.errors)] = False
+        self.model = np.zeros(catalogue.size, dtype=np.intp)
+        for position, model in enumerate(_LISTED):
+            self.model[model.is_inferred(self)] = position
+        named = self.given("model")
+        self.model[named] = self.value("model")[named]
+        self.needs_name = self._never
+
+    def value(self, name: str) -> Floats:
+        return self.catalogue.values.get(FIELDS[name].name, self._absent)
+
+    def given(self, name: str) -> Bools:
+        return self._given.get(FIELDS[name].name, self._never)
+
+    def has(self, *names: str) -> bool:
+        return any(name in self._given for name in names)
+
+    def takes(self, name: str) -> Bools:
+        if name in _FOR_ALL:
+            return ~self._never
+        takes: Bools = _TAKES[name][self.model]
+        if self.has("accounting"):
+            takes = np.where(self.value("accounting") > 0, _PAPER_TAKES[name][self.model], takes)
+        return takes
+
+    def refuse(self, bad: Bools, name: str, message: str | Callable[[int], str]) -> None:
+        for row in (bad & self._readable).nonzero()[0].tolist() if np.count_nonzero(bad) else ():
+            place = self.catalogue.places.get(name, self.catalogue.row_place)
+            wording = message if isinstance(message, str) else message(row)
+            self.errors.setdefault(row, []).append((name, f"{name}{place(row)}: {wording}"))
+
+    def note(self, applies: Bools, text: str) -> None:
+        if np.count_nonzero(applies):
+            self.notes.append((applies, text))
+
+    def check_all(self) -> "_Checker":
+        present = [(_LISTED[at], self.model == at) for at in np.bincount(self.model).nonzero()[0]]
+        unsold = self._never
+        for model, mine in present:
+            unsold = unsold if model.needs_selling_price else unsold | mine
+        unsold = rules.unsold(self, unsold)
+        for field in _REQUIRED:
+            missing = self.takes(field.name) & ~self.given(field.name)
+            if field.name == "supply_price" and np.count_nonzero(unsold):
+                missing &= ~unsold | rules.refers_to_supply_price(self)
+            self.refuse(missing, field.name, f"missing; expected {field.expected}. {field.help}")
+        rules.check_demand(self, unsold)
+        for model, mine in present:
+            model.check(self, mine)
+        self._check_unused()
+        rules.check_the_rest(self, unsold)
+        return self
+
+    def _check_unused(self) -> None:
+        named, newly_read = self.given("model"), self.catalogue.newly_read
+        for name, values in self.catalogue.values.items():
+            if name in _FOR_ALL or not np.count_nonzero(
+                dropped := ~self.takes(name) & self._given[name]
+            ):
+                continue
+            unused = dropped & (values != 0)
+            as_published = unused & _TAKES[name][self.model]
+            is_mild = named | (name in newly_read) | (name in _TIMING)
+            is_mild &= (
+                ~as_published
+                | (name not in LATER_INPUTS)
+                | (name in newly_read)
+                | (name == "today")
+            )
+            if name in _TIMING:
+                idle = f"{name} has no effect without the buyer's new_supply_price or deal_price."
+                self.note(unused & ~as_published & (name != "today"), idle)
+            else:
+                self.note(unused & ~as_published & is_mild, f"This model does not use {name}.")
+            self.note(
+                as_published & is_mild & (name != "today"),
+                f"As published, this model does not use {name}.",
+            )
+            self.needs_name = self.needs_name | (unused & ~is_mild)
+            paper = "the paper has no such input. Remove it, or use cash accounting."
+            self.refuse(as_published & ~is_mild, name, paper)
+            self.refuse(unused & ~as_published & ~is_mild, name, self._points_elsewhere(name))
+            self._given[name] = self._given[name] & ~dropped
+
+    def _points_elsewhere(self, name: str) -> Callable[[int], str]:
+        return lambda row: (
+            f"the other inputs point to the {_LISTED[self.model[row]].name} model, which does "
+            f"not use it. Remove it, or set model; it is used by {users_of(name)}."
+        )
+
+    def groups(self, spend_limit: Floats | None) -> Iterator[Group]:
+        curve = np.where(self.given("demand_curve"), self.value("demand_curve"), 1).astype(np.intp)
+        is_constant = ~self.given("demand_a") & ~self.given("elasticity")
+        curve[is_constant] = _SHAPES.index(HELD)
+        curve[is_constant & ~self.given("current_price")] = _SHAPES.index(UNSOLD)
+        kind = self.model * len(_SHAPES) + curve
+        kind[list(self.errors)] = -1
+        counts = np.bincount(kind + 1, minlength=1)
+        for code in counts[1:].nonzero()[0].tolist():
+            model, shape = _LISTED[code // len(_SHAPES)], _SHAPES[code % len(_SHAPES)]
+            rows, columns = (kind == code).nonzero()[0], {}
+            for name, values in self.catalogue.values.items():
+                given = self._given[name][rows]
+                if name in model.inputs and (count := np.count_nonzero(given)):
+                    column = columns[name] = values[rows]
+                    if count < len(rows):
+                        column[~given] = FIELDS[name].blank
+            is_later = shape == UNSOLD or _has_later_inputs(model, columns)
+            _derive(columns)
+            if spend_limit is not None:
+                columns["spend_limit"] = spend_limit[rows]
+            yield Group(model, rows, Given.of(len(rows), shape, columns), is_later)
+
+
+def _has_later_inputs(model: Model, columns: dict[str, Floats]) -> bool:
+    """Whether the first release could not have solved these items as they are."""
+    for name in columns.keys() & model.further_inputs:
+        if name != "today" and (
+            name in LATER_INPUTS or name == "stock_on_hand" or columns[name].any()
+        ):
+            return True
+    owes = "stock_on_hand" in columns and (columns["stock_on_hand"] < 0).any()
+    return bool(
+        owes
+        or (
+            "new_supply_price" in columns
+            and (columns["new_supply_price"] < columns["supply_price"]).any()
+        )
+    )
+
+
+def _derive(columns: dict[str, Floats]) -> None:
+    """The price list in rising order, and a change's date as days from today."""
+    if listed := [pair for pair in BREAKS if pair[0] in columns]:
+        quantities, prices = (
+            np.column_stack([columns[pair[at]] for pair in listed]) for at in (0, 1)
+        )
+        order = np.argsort(quantities, axis=1)
+        columns["break_quantities"] = np.fmin(np.take_along_axis(quantities, order, 1), np.inf)
+        columns["break_prices"] = np.take_along_axis(prices, order, 1)
+    if "change_date" in columns:
+        days = np.floor(columns["change_date"]) - np.floor(columns["today"])
+        columns["days_to_change"] = np.where(days == days, days, columns.get("days_to_change", 0.0))
+
+
+def _without_new_faults(checker: _Checker) -> tuple[Catalogue, dict[int, list[str]]] | None:
+    """Rows that the first release solved still are, without the newly read cells at fault."""
+    catalogue, new = checker.catalogue, checker.catalogue.newly_read
+
+    def had(name: str) -> Bools:
+        return checker.given(name) & (name not in new)
+
+    was_solved = had("supply_price") & had("order_cost")
+    was_solved &= had("demand_a") | (had("current_price") & had("current_demand"))
+    rows: dict[str, list[int]] = {}
+    notes: dict[int, list[str]] = {}
+    for row, errors in checker.errors.items():
+        # A column under an input's very name was meant as that input.
+        blamed = [(name, text) for name, text in errors if new.get(name, name) != name]
+        for name, message in blamed if was_solved[row] else ():
+            rows.setdefault(name, []).append(row)
+            notes.setdefault(row, []).append(f"Solved without {message}")
+    for name, listed in rows.items():
+        applies = np.isin(np.arange(catalogue.size), listed)
+        catalogue = catalogue.without(name, applies)
+    return (catalogue, notes) if rows else None
+
+
+def check(catalogue: Catalogue, spend_limit: Floats | None = None) -> Checked:
+    checker, own_notes = _Checker(catalogue).check_all(), dict[int, list[str]]()
+    for _ in catalogue.newly_read:
+        if not checker.errors or (lighter := _without_new_faults(checker)) is None:
+            break
+        checker = _Checker(lighter[0]).check_all()
+        for row, notes in lighter[1].items():
+            own_notes.setdefault(row, []).extend(notes)
+    errors = {row: [text for _, text in found] for row, found in checker.errors.items()}
+    own_notes = {row: notes for row, notes in own_notes.items() if row not in errors}
+    groups = list(checker.groups(spend_limit))
+    return Checked(checker.model, groups, errors, checker.notes, own_notes, checker.needs_name)

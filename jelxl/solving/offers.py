@@ -1,0 +1,56 @@
+"""Several offers for one item: each is solved, and only the best is ordered."""
+
+import numpy as np
+
+from jelxl.reading.catalogue import Catalogue
+from jelxl.reading.joins import keys_of, numbered
+from jelxl.records import Bools, Ints, best_of
+from jelxl.solving.result_table import Results
+from jelxl.vocabulary.phrases import ITEM, SUPPLIER
+
+
+def _rivals(catalogue: Catalogue) -> Ints | None:
+    """A number for each row, the same for rows that are other ways to buy the same thing."""
+    if catalogue.origin is not None:
+        return np.unique(catalogue.origin, return_inverse=True)[1]
+    tells_apart = SUPPLIER in catalogue.roles or "min_order" in catalogue.values
+    if ITEM not in catalogue.roles or not tells_apart:
+        return None
+    keys = keys_of(catalogue, catalogue.roles[ITEM][0])
+    known, item = numbered(keys)
+    if len(known) == len(keys):
+        return None
+    item = np.where(item == known.get(""), -1 - np.arange(len(keys)), item)
+
+    def groups(*columns: np.ndarray) -> Ints:
+        together = np.nan_to_num(np.column_stack(columns))
+        return np.unique(together, axis=0, return_inverse=True)[1].ravel()
+
+    # Rows for one item in several shops differ in demand, in stock or in place, and are no rivals.
+    place = numbered(catalogue.texts("place") or [""] * len(keys))[1]
+    need = groups(
+        item, place, *map(catalogue.value, ("current_demand", "demand_a", "stock_on_hand"))
+    )
+    supplier = numbered(catalogue.texts(SUPPLIER) or [""] * len(keys))[1]
+    offer = groups(need, supplier, catalogue.value("min_order"))
+    is_repeat = np.isin(need, need[np.bincount(offer)[offer] > 1])
+    return groups(need, np.where(is_repeat, np.arange(len(keys)), -1))
+
+
+def choose_offers(catalogue: Catalogue, results: Results) -> Bools:
+    """Which rows to order from. The others get a note, and nothing to order now."""
+    rivals, chosen = _rivals(catalogue), np.ones(catalogue.size, dtype=bool)
+    if rivals is None or rivals.max(initial=-1) + 1 == catalogue.size:
+        return chosen
+    worth = results.number("first_year")
+    best = best_of(worth, rivals, rivals.max() + 1)[rivals]
+    chosen[:], suppliers = best == np.arange(catalogue.size), catalogue.texts(SUPPLIER)
+    for row in (~chosen & results.ok).nonzero()[0].tolist():
+        is_other = suppliers and suppliers[best[row]] not in ("", suppliers[row])
+        winner = f"of {suppliers[best[row]]}" if suppliers and is_other else "in another row"
+        remark = f"Not the best offer for this item: order on the terms {winner}."
+        results.note[row] = f"{remark} {results.note[row]}".strip()
+    if "order_now" in results.numbers:
+        now = results.numbers["order_now"]
+        now[~chosen & (now > 0)] = 0.0
+    return chosen
