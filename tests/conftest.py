@@ -2,12 +2,15 @@ import csv
 import io
 import os
 import shutil
+import sys
 from typing import NamedTuple
 
 import pytest
+from pyopenvba import ExcelFile
 
 from jelxl.command import main
 from jelxl_udfs.calc import office
+from vba_host import real_server, stand_in_server
 
 
 class Run(NamedTuple):
@@ -50,6 +53,25 @@ def profile(blank_profile, tmp_path):
     folder = shutil.copytree(blank_profile, tmp_path / "profil à part")
     assert main(["addin", "install", "--calc", "--calc-profile", str(folder)]) == 0
     return folder
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    path = tmp_path_factory.mktemp("addin") / "jelxl.xlam"
+    assert main(["addin", "build", "-o", str(path)]) == 0
+    return path
+
+
+@pytest.fixture(scope="session")
+def sources(built):
+    with ExcelFile(built) as book:
+        return {name: book.get_module(name) for name in book.module_names()}
+
+
+@pytest.fixture(scope="session")
+def call_udf():
+    with (real_server if sys.platform == "win32" else stand_in_server)() as call:
+        yield call
 
 
 @pytest.hookimpl(wrapper=True)

@@ -5,8 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
-from xml.sax.saxutils import escape
 from zipfile import ZipFile
 
 import pytest
@@ -14,6 +14,7 @@ from openpyxl import Workbook, load_workbook
 from openpyxl.worksheet.formula import ArrayFormula
 
 import jelxl
+from calc_host import add_own_macro, run_in_calc
 from examples import MODELS, ROOT, case
 from jelxl.vocabulary.outputs import OUTPUTS
 from jelxl_udfs.calc import office
@@ -42,13 +43,26 @@ def near(value, tolerance):
 def test_functions(soffice, profile, tmp_path):
     book = joint_book()
     data = book.create_sheet("Data")
-    for row in [("item", "demand_b"), ("a", 1.5), ("b", 0.5), (None, None), ("d", "x"), ("e", 2)]:
+    for row in [
+        ("item", "demand_b"),
+        ("a", 1.5),
+        ("b", 0.5),
+        (None, None),
+        ("d", "=1/0"),
+        ("e", 2),
+    ]:
         data.append(row)
     for row, (name, value) in enumerate(case("forward-cash").items(), 1):
         data.cell(row, 4, name), data.cell(row, 5, value)
     for row, price in enumerate([2, 3, 4, 5, 6], 1):
         data.cell(row, 7, price), data.cell(row, 8, 100 - 10 * price)
     data["J1"], data["K1"] = "handling_cost", "=1/0"
+    data["K2"] = date(2026, 3, 4)
+    part = {"current_demand": 2700, "order_cost": 150, "holding_cost": 4, "lead_time_days": 10}
+    part |= {"stock_on_hand": 30, "supply_price": 10, "new_supply_price": 20}
+    part |= {"today": date(2026, 3, 4), "change_date": date(2026, 3, 24)}
+    for row, (name, value) in enumerate(part.items(), 1):
+        data.cell(row, 13, name), data.cell(row, 14, value)
     break_even = 'JEL_BREAK_EVEN("new_supply_price",Data!D1:E11)'
     fitted = 'JEL_FIT_DEMAND(Data!G1:G5,Data!H1:H5,12,"linear")'
     scalars = {
@@ -66,8 +80,13 @@ def test_functions(soffice, profile, tmp_path):
         'JEL_OPTIMAL_PRICE(A1:B12,"order_cost","lots")': "#VALUE!",
         'JEL_OPTIMAL_PRICE(A1:B12,"demand_b",0.9)': "#NUM!",
         'JEL_RESULT("special_order",A1:B12)': "#N/A",
-        "JEL_OPTIMAL_PRICE(A1:B12,Data!J1:K1)": "#DIV/0!",
-        'JEL_OPTIMAL_PRICE(A1:B12,"handling_cost",Data!K1)': "#DIV/0!",
+        "JEL_OPTIMAL_PRICE(A1:B12,Data!J1:K1)": "#VALUE!",
+        'JEL_OPTIMAL_PRICE(A1:B12,"handling_cost",Data!K1)': "#VALUE!",
+        'FIND("found the error #DIV/0!",JEL_CHECK(A1:B12,Data!J1:K1))>0': True,
+        """FIND("'2026-03-04'",JEL_CHECK(A1:B12,"handling_cost",Data!K2))>0""": True,
+        "JEL_ORDER_NOW(Data!M1:N5)": near(450, 1e-3),
+        "JEL_REORDER_POINT(Data!M1:N5)": near(2700 * 10 / 365, 1e-6),
+        'JEL_RESULT("special_in_days",Data!M1:N5,Data!M6:N9)': near(20, 1e-6),
         'IFERROR(JEL_OPTIMAL_PRICE(A1:B3),"caught")': "caught",
         "JEL_CHECK(A1:B12)": "OK",
         'LEFT(JEL_CHECK(A1:B12,"order_cost",-1),10)': "order_cost",
@@ -128,9 +147,8 @@ def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):
     paths = [tmp_path / f"{name}.xlsx" for name in (*MODELS, "catalogue")]
     for path in paths:
         book = load_workbook(ROOT / "workbooks" / path.name)
-        label = next(
-            cell for row in book.worksheets[0] for cell in row if cell.value == "Order cost"
-        )
+        terms = book["Suppliers"] if path.stem == "catalogue" else book.worksheets[0]
+        label = next(cell for row in terms for cell in row if cell.value == "Order cost")
         label.offset(*((1, 0) if path.stem == "catalogue" else (0, 1))).value = 123
         book.save(path)
     titles = {output.title: name for name, output in OUTPUTS.items()}
@@ -146,12 +164,15 @@ def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):
         ] == []
         if path.stem == "catalogue":
             rows = list(
-                sheet.iter_rows(min_row=6, max_row=5 + len(table), min_col=15, values_only=True)
+                sheet.iter_rows(min_row=6, max_row=5 + len(table), min_col=17, values_only=True)
             )
             assert [row[:2] for row in rows] == [
-                pytest.approx(pair) for pair in zip(table.price, table.order_quantity, strict=True)
+                pytest.approx(pair)
+                for pair in zip(
+                    table.price.astype(object).fillna("–"), table.order_now, strict=True
+                )
             ]
-            assert {row[4] for row in rows} == {"OK"}
+            assert {row[5][:2] for row in rows} == {"OK"}
             continue
         shown = {
             titles[row[5]]: row[6] for row in sheet.values if row[5] in titles and row[6] != "–"
@@ -179,36 +200,6 @@ def test_files_that_calc_saved(soffice, profile, tmp_path, kind):
     assert "row 8, column K): found the error" in table.note[1]
 
 
-def add_own_macro(profile, source):
-    folder = profile / "user" / "basic" / "Standard"
-    module = '<script:module xmlns:script="http://openoffice.org/2000/script" '
-    module += 'script:name="Module1" script:language="StarBasic">'
-    (folder / "Module1.xba").write_text(f"{module}{escape(source)}</script:module>", "utf-8")
-
-
-def run_in_calc(soffice, profile, path, steps):
-    """Open the workbook, run these Basic statements on it as `doc`, and load what results."""
-    saved = path.with_name("after.xlsx")
-    add_own_macro(
-        profile,
-        f"""Sub Go()
-        Dim options(0) As New com.sun.star.beans.PropertyValue
-        On Error GoTo Finish
-        doc = StarDesktop.loadComponentFromURL("{path.as_uri()}", "_blank", 0, Array())
-        sheet = doc.Sheets(0)
-        {steps}
-        options(0).Name = "FilterName"
-        options(0).Value = "Calc MS Excel 2007 XML"
-        doc.storeToURL("{saved.as_uri()}", options)
-        Finish:
-        doc.close(True)
-        StarDesktop.terminate()
-        End Sub""",
-    )
-    office.run_headless(soffice, profile, "macro:///Standard.Module1.Go")
-    return saved
-
-
 def test_macros_add_sheets_with_charts_and_keep_the_users(soffice, profile, tmp_path):
     book = joint_book()
     book.active["F1"], book.active["G1"], book.active["F2"], book.active["G2"] = (
@@ -230,6 +221,7 @@ def test_macros_add_sheets_with_charts_and_keep_the_users(soffice, profile, tmp_
         "JEL Sweeps",
         "JEL Risk",
         "JEL Charts",
+        "JEL Reading",
     ]
     template = ["Forward buy", "Sweep values 2", "Risk ranges"]
     assert after.sheetnames == [
@@ -264,7 +256,7 @@ def test_analyse_reports_an_error_cell_in_a_table(soffice, profile, tmp_path):
         book.active.append(row)
     book.save(tmp_path / "book.xlsx")
     after = load_workbook(run_in_calc(soffice, profile, tmp_path / "book.xlsx", "JelAnalyse"))
-    assert after["JEL Orders"]["A4"].value == "good"
+    assert after["JEL Items"]["A4"].value == "good"
     assert (
         "(sheet 'Sheet', row 3, column H): found the error #DIV/0!"
         in after["JEL To mend"]["D4"].value
@@ -367,7 +359,7 @@ def test_the_menu_outlives_a_restart_and_can_then_be_removed(
     node(0).Value = "/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar"
     tree = createUnoService("com.sun.star.configuration.ConfigurationProvider")
     bar = tree.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", node)
-    url = bar.getByName("org.jelxl.menu").Submenu.getByName("m00").URL
+    url = bar.getByName("org.jelxl.menu").Submenu.getByName("m02").URL
     doc.getScriptProvider().getScript(url).invoke(Array(), Array(), Array())"""
     assert (
         "JEL Summary"

@@ -3,9 +3,7 @@
 None of this runs Excel.
 """
 
-import pickle
 import re
-import subprocess
 import sys
 from decimal import Decimal
 from pathlib import Path
@@ -14,126 +12,15 @@ from zipfile import ZipFile
 
 import pytest
 from oletools.olevba import VBA_Parser
-from openpyxl import Workbook
-from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
-from pyopenvba.interpreter import _values as vba_values
 from pyopenvba.interpreter._objects import VBAObject, method
 from pyvbaanalysis import analyze_office_file
 
-from examples import case
-from jelxl.command import main
 from jelxl_udfs.excel import addin, vba
 from jelxl_udfs.registry import FUNCTIONS
+from vba_host import BLOCK, COM_ERROR_BASE, Excel, to_vba
 
-JOINT = case("joint-elasticity-1.245")
-BLOCK = tuple(
-    (name, value if isinstance(value, str) else float(value)) for name, value in JOINT.items()
-)
 MODULE = "jelxl_udfs.excel.server"
-COM_ERROR_BASE = 0x800A0000 - 2**32
-
-
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    path = tmp_path_factory.mktemp("addin") / "jelxl.xlam"
-    assert main(["addin", "build", "-o", str(path)]) == 0
-    return path
-
-
-@pytest.fixture(scope="module")
-def sources(built):
-    with ExcelFile(built) as book:
-        return {name: book.get_module(name) for name in book.module_names()}
-
-
-@pytest.fixture(scope="module")
-def call_udf():
-    script = Path(__file__).with_name("windows_stand_in.py")
-    with subprocess.Popen(
-        [sys.executable, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-    ) as server:
-
-        def call(module, name, arguments):
-            pickle.dump((module, name, arguments), server.stdin)
-            server.stdin.flush()
-            reply = pickle.load(server.stdout)
-            if isinstance(reply, Exception):
-                raise reply
-            return reply
-
-        yield call
-
-
-def to_python(value):
-    """A VBA value as pywin32 hands it over."""
-    if isinstance(value, vba_values.VBAArray):
-        axes = [range(low, high + 1) for low, high in value.bounds]
-        if len(axes) == 1:
-            return tuple(to_python(value.get([at])) for at in axes[0])
-        return tuple(tuple(to_python(value.get([row, at])) for at in axes[1]) for row in axes[0])
-    if isinstance(value, vba_values.VBAErrorValue):
-        return COM_ERROR_BASE + value.number
-    return (
-        None
-        if value is vba_values.EMPTY
-        else int(value)
-        if isinstance(value, vba_values.VBAInt)
-        else value
-    )
-
-
-def to_vba(value):
-    if not isinstance(value, list):
-        return value
-    if not isinstance(value[0], list):
-        return vba_values.VBAArray([(0, len(value) - 1)], items=value)
-    by_column = [cell for column in zip(*value, strict=True) for cell in column]
-    return vba_values.VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=by_column)
-
-
-class Server(VBAObject):
-    def __init__(self, call_udf):
-        self.call_udf = call_udf
-
-    @method(name="CallUDF")
-    def call(self, module, name, arguments):
-        try:
-            return to_vba(self.call_udf(module, name, to_python(arguments)))
-        except RuntimeError as error:
-            raise vba_values.error(1000, str(error)) from None
-
-    @method(name="Delete")
-    def delete(self, path):
-        Path(path).unlink()
-
-
-class Excel:
-    """The add-in's VBA on a sheet that holds the joint case, with only the DLL replaced."""
-
-    def __init__(self, sources, call_udf, folder):
-        book = Workbook()
-        for pair in BLOCK:
-            book.active.append(pair)
-        book.create_sheet("JEL Summary")["A1"] = "mine"
-        book.save(folder / "book.xlsx")
-        self.app, self.count = ExcelApplication.open(folder / "book.xlsx"), 0
-        for name in ("JelCells", "JelFunctions", "JelMacros", "JelLinks"):
-            # The interpreter has no file system, so the stand-in deletes the file.
-            self.app.add_module(sources[name].replace(" Kill ", " JelPython().Delete "), name=name)
-        connect = "Private server As Object\nSub Connect(given)\nSet server = given\nEnd Sub\n"
-        self.app.add_module(
-            connect + "Function JelPython()\nSet JelPython = server\nEnd Function", name="JelServer"
-        )
-        self.app.run("Connect", Server(call_udf))
-
-    def value(self, expression, before=""):
-        self.count += 1
-        self.app.add_module(
-            f"Function T{self.count}()\n{before}\nT{self.count} = {expression}\nEnd Function",
-            name=f"M{self.count}",
-        )
-        return to_python(self.app.interpreter.run(f"T{self.count}", []))
 
 
 @pytest.fixture
@@ -201,11 +88,11 @@ def test_call_udf_converts_what_excel_sends(call_udf):
 
 
 @pytest.mark.parametrize(
-    "number", [2007, 2042, 2045, 2050], ids=["#DIV/0!", "#N/A", "#SPILL!", "#CALC!"]
+    ("number", "name"), [(2007, "#DIV/0!"), (2042, "#N/A"), (2045, "#SPILL!"), (2050, "#CALC!")]
 )
-def test_an_error_cell_is_neither_blank_nor_a_number(call_udf, number):
+def test_an_error_cell_is_neither_blank_nor_a_number(call_udf, number, name):
     message = call_udf(MODULE, "JEL_CHECK", (BLOCK, "price_ending", COM_ERROR_BASE + number))
-    assert message.startswith("price_ending") and "found the error" in message
+    assert message.startswith("price_ending") and f"found the error {name}" in message
 
 
 def test_long_text_is_cut_at_a_sentence(call_udf):
@@ -269,10 +156,6 @@ def test_a_server_that_cannot_start_gives_an_error_value_and_advice(sources, tmp
     assert "jelxl doctor" in excel.value('JEL_CHECK(Range("A1:B12"))')
 
 
-def messages(excel):
-    return [str(dialog) for dialog in excel.app.interpreter.dialogs]
-
-
 def test_a_failing_macro_restores_excel_and_explains(sources, tmp_path):
     excel = Excel(sources, broken_server, tmp_path)
     state = excel.value(
@@ -281,7 +164,7 @@ def test_a_failing_macro_restores_excel_and_explains(sources, tmp_path):
         'JelRun "analyse"',
     )
     assert state == (True, True, False, 2)
-    assert "jelxl doctor" in messages(excel)[0] and "Could not create" in messages(excel)[0]
+    assert "jelxl doctor" in excel.messages[0] and "Could not create" in excel.messages[0]
 
 
 def test_analyse_adds_sheets_and_keeps_the_users(excel):
@@ -291,10 +174,11 @@ def test_analyse_adds_sheets_and_keeps_the_users(excel):
     mine = 'Sheets("JEL Summary").Range("A1").Value'
     state = f"Array(Application.ScreenUpdating, Workbooks.Count, {mine})"
     assert excel.value(state, table + 'JelRun "analyse"') == (True, 1, "mine")
-    assert messages(excel) == []
+    assert excel.messages == []
     names = excel.value("Array(Sheets.Count, Sheets(3).Name, Sheets(4).Name)")
-    assert names == (5, "JEL Summary 2", "JEL Orders")
-    assert excel.value('Sheets(4).Range("C4").Value') == pytest.approx(18.56, abs=0.005)
+    assert names == (7, "JEL Summary 2", "JEL Orders")
+    headers, first = excel.value('Sheets("JEL Items").Range("A3:K4").Value')
+    assert dict(zip(headers, first, strict=True))["Price"] == pytest.approx(18.56, abs=0.005)
 
 
 def test_a_macro_names_the_bad_cell(excel):
@@ -304,12 +188,12 @@ def test_a_macro_names_the_bad_cell(excel):
         )
         == 2
     )
-    assert "order_cost (sheet 'Sheet', row 8, column B)" in messages(excel)[0]
+    assert "order_cost (sheet 'Sheet', row 8, column B)" in excel.messages[0]
 
 
 def test_check_set_up(excel):
     excel.value("0", 'JelRun "check"')
-    assert "78.4386, as published" in messages(excel)[0]
+    assert "78.4386, as published" in excel.messages[0]
 
 
 def test_only_links_to_the_addin_are_repointed(excel):
@@ -353,3 +237,34 @@ def test_without_windows_the_installer_points_to_calc(jelxl_command, monkeypatch
     monkeypatch.delenv("APPDATA", raising=False)
     run = jelxl_command("addin", "install", "--excel")
     assert run.status == 2 and "--calc" in run.err
+
+
+@pytest.mark.parametrize(
+    ("state", "advice"), [("OldFormat = True", "old .xls"), ("OtherFormat = 6", "only one sheet")]
+)
+def test_no_sheet_is_added_to_a_file_that_cannot_keep_it(excel, state, advice):
+    assert excel.value("Sheets.Count", f'{state}: JelRun "analyse"') == 2
+    assert advice in excel.messages[0]
+
+
+def counting(sources, folder):
+    requests = []
+    return requests, Excel(sources, lambda *request: requests.append(request) or 1.0, folder)
+
+
+def test_nothing_is_solved_in_the_function_wizard(sources, tmp_path):
+    requests, excel = counting(sources, tmp_path)
+    assert excel.value('JEL_OPTIMAL_PRICE(Range("A1:B12"))', "InWizard = True") is None
+    assert requests == []
+
+
+@pytest.mark.parametrize("area", ["Cells", 'Range("1:12")', 'Range("A:B")'])
+def test_whole_rows_and_columns_are_cut_to_those_in_use(sources, tmp_path, area):
+    requests, excel = counting(sources, tmp_path)
+    excel.value(f"JEL_OPTIMAL_PRICE({area})")
+    assert requests[0][2] == (BLOCK,)
+
+
+def test_excels_message_filter_is_put_back_after_a_failure(sources, tmp_path):
+    excel = Excel(sources, broken_server, tmp_path)
+    assert excel.value("Waiting", 'x = JEL_OPTIMAL_PRICE(Range("A1:B12"))') == 0

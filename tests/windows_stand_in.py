@@ -27,15 +27,14 @@ def stub_windows():
 def serve():
     import xlwings
 
-    if sys.platform != "win32":
-        stub_windows()
-        from xlwings import _xlwindows, udfs
+    stub_windows()
+    from xlwings import _xlwindows, udfs
 
-        for name in ("func", "arg"):
-            setattr(xlwings, name, getattr(udfs, f"xl{name}"))
-        engine = xlwings.Engine(impl=_xlwindows.engine)
-        xlwings.engines.add(engine)
-        xlwings.engines.active = engine
+    for name in ("func", "arg"):
+        setattr(xlwings, name, getattr(udfs, f"xl{name}"))
+    engine = xlwings.Engine(impl=_xlwindows.engine)
+    xlwings.engines.add(engine)
+    xlwings.engines.active = engine
     from xlwings.com_server import XLPython
 
     while True:

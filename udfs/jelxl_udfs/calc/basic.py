@@ -22,25 +22,30 @@ Private Function JelScript(scriptName As String) As Object
 End Function
 
 ' Under VBASupport a range arrives as an object. As values, one error in it would end the call.
-Private Function JelGiven(given As Variant) As Variant
-    If TypeName(given) = "Range" Or TypeName(given) = "Object" Then
-        Set JelGiven = given.CellRange
-    Else
-        JelGiven = given
-    End If
-End Function
-
 Private Function JelCall(fixed As Variant, more As Variant) As Variant
     Static script As Object
-    Dim values(UBound(fixed) + UBound(more) + 1) As Variant, i As Long
+    Dim values(UBound(fixed) + UBound(more) + 1) As Variant, i As Long, j As Long
+    ' Without this, each cell would stop Calc with a dialog.
+    On Error GoTo Failed
     For i = 0 To UBound(fixed)
-        values(i) = JelGiven(fixed(i))
+        If VarType(fixed(i)) = 9 Then
+            Set values(i) = fixed(i).CellRange
+        Else
+            values(i) = fixed(i)
+        End If
     Next i
-    For i = 0 To UBound(more)
-        If Not IsError(more(i)) Then values(UBound(fixed) + 1 + i) = JelGiven(more(i))
-    Next i
+    For j = 0 To UBound(more)
+        If VarType(more(j)) = 9 Then
+            Set values(i + j) = more(j).CellRange
+        ElseIf Not IsError(more(j)) Then
+            values(i + j) = more(j)
+        End If
+    Next j
     If IsNull(script) Then Set script = JelScript("call")
     JelCall = JelMatrix(script.invoke(values, Array(), Array()))
+    Exit Function
+Failed:
+    JelCall = "jelxl could not finish. Run 'jelxl doctor' in a terminal. " & Error$
 End Function
 
 ' Python sends a list of rows, but Calc takes only an array of two dimensions.

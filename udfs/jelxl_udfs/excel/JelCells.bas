@@ -4,14 +4,12 @@ Option Private Module
 
 Private Const ERROR_MARK As String = "{{error_mark}}"
 
-Private Declare PtrSafe Function CoRegisterMessageFilter Lib "ole32" (ByVal newFilter As LongPtr, ByRef oldFilter As LongPtr) As Long
-
 Private metUncalculated As Boolean
 
 Public Function JelCall(ByVal functionName As String, ByVal fixed As Variant, ByVal more As Variant) As Variant
     Dim values() As Variant, used As Long, i As Long
     ' The Function Wizard would call again at every key that is pressed.
-    If IsInWizard() Then Exit Function
+    If JelIsInWizard() Then Exit Function
     On Error GoTo Failed
     metUncalculated = False
     ReDim values(0 To UBound(fixed) + UBound(more) + 2)
@@ -36,29 +34,17 @@ Failed:
     End If
 End Function
 
-Private Function IsInWizard() As Boolean
-    On Error Resume Next
-    If TypeName(Application.Caller) = "Range" Then IsInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
-End Function
-
 Public Function JelSend(ByVal functionName As String, ByVal values As Variant) As Variant
-    Dim excelsFilter As LongPtr, code As Long, detail As String
-    ' Excel's filter would interrupt a long call with "waiting for an OLE action", again and again.
-    excelsFilter = SwapFilter(0)
+    Dim code As Long, detail As String
+    JelWaitQuietly
     On Error Resume Next
     ' No workbook is passed, so xlwings cannot run code that is embedded in one.
     JelSend = JelPython().CallUDF("jelxl_udfs.excel.server", functionName, values)
     code = Err.Number
     detail = Err.Description
     On Error GoTo 0
-    SwapFilter excelsFilter
+    JelStopWaiting
     If code <> 0 Then Err.Raise 1003, "jelxl", detail
-End Function
-
-Private Function SwapFilter(ByVal wanted As LongPtr) As LongPtr
-    Dim previous As LongPtr
-    CoRegisterMessageFilter wanted, previous
-    SwapFilter = previous
 End Function
 
 Public Function JelTrouble(ByVal detail As String) As String

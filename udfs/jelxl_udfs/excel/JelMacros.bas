@@ -67,9 +67,9 @@ Private Function Obstacle(ByVal action As String, ByVal target As Workbook) As S
         Obstacle = "Open a workbook first. If it is in Protected View, enable editing."
     ElseIf target.ProtectStructure Then
         Obstacle = "Sheets cannot be added while the workbook is protected. Turn off Review > Protect Workbook."
-    ElseIf target.Excel8CompatibilityMode Then
+    ElseIf JelIsOldFormat(target) Then
         Obstacle = "Sheets cannot be added to a workbook in the old .xls format. Save it as .xlsx and open it again."
-    ElseIf Not HoldsSheets(target.FileFormat) Then
+    ElseIf Not HoldsSheets(JelFileFormat(target)) Then
         Obstacle = "This file holds only one sheet, so saving it would lose your data. Save it as .xlsx first."
     ElseIf ReadsSheets(action) Then
         If TypeName(Selection) <> "Range" Then

@@ -8,6 +8,7 @@ import os
 import struct
 import subprocess
 import sys
+from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -50,6 +51,15 @@ def connect(python: str, folder: Path) -> Any:
     server = DumbDispatch(pythoncom.ObjectFromAddress(answer.pointer, pythoncom.IID_IDispatch))
     server._FlagAsMethod("CallUDF")
     return server
+
+
+def side_by_side(arguments: Sequence[object]) -> Any:
+    """As VBA's Array() packs them. pywin32 would merge ranges into one array of more dimensions."""
+    import pythoncom
+    from win32com.client import VARIANT
+
+    of_variants = pythoncom.VT_ARRAY | pythoncom.VT_VARIANT
+    return [VARIANT(of_variants, one) if isinstance(one, tuple) else one for one in arguments]
 
 
 def _price_by_the_dll(python: str, folder: Path) -> str:
@@ -123,4 +133,5 @@ def blocked_by_policy() -> str:
 
 if __name__ == "__main__":
     block = tuple((name, value) for name, value in KNOWN_INPUTS.items())
-    print(connect(sys.argv[1], Path(sys.argv[2])).CallUDF(_SERVER, "JEL_OPTIMAL_PRICE", (block,)))
+    started = connect(sys.argv[1], Path(sys.argv[2]))
+    print(started.CallUDF(_SERVER, "JEL_OPTIMAL_PRICE", side_by_side([block])))

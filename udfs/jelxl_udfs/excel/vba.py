@@ -10,7 +10,14 @@ from jelxl_udfs.protocol import ERROR_MARK, PREVIEW_ROWS
 from jelxl_udfs.registry import FUNCTIONS, INPUTS_HELP, Function
 
 ADDIN_NAME = "jelxl.xlam"
-_FIXED = ("JelServer.bas", "JelCells.bas", "JelMacros.bas", "JelLinks.bas", "ThisWorkbook.cls")
+_FIXED = (
+    "JelServer.bas",
+    "JelHost.bas",
+    "JelCells.bas",
+    "JelMacros.bas",
+    "JelLinks.bas",
+    "ThisWorkbook.cls",
+)
 
 
 def literal(text: str) -> str:

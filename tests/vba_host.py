@@ -1,0 +1,167 @@
+"""The add-in's VBA in an interpreter, and the server that it calls. None of this is Excel.
+
+On Windows the server is the real one, started through xlwings' DLL. Elsewhere it is a stand-in.
+"""
+
+import pickle
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+from openpyxl import Workbook
+from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.interpreter import _values as vba_values
+from pyopenvba.interpreter._objects import VBAObject, method
+
+from examples import case
+from jelxl_udfs.excel import addin, start_up
+from jelxl_udfs.interpreter import interpreter
+
+JOINT = case("joint-elasticity-1.245")
+BLOCK = tuple(
+    (name, value if isinstance(value, str) else float(value)) for name, value in JOINT.items()
+)
+COM_ERROR_BASE = 0x800A0000 - 2**32
+
+
+@contextmanager
+def real_server():
+    import pythoncom
+    from win32com.client import VARIANT
+
+    def sent(value):
+        """Excel passes an error as a kind of its own, and a range in two dimensions."""
+        if type(value) is int and 2000 <= value - COM_ERROR_BASE < 2100:
+            return VARIANT(pythoncom.VT_ERROR, value)
+        return tuple(map(sent, value)) if isinstance(value, tuple) else value
+
+    def received(value):
+        return list(map(received, value)) if isinstance(value, tuple) else value
+
+    server = start_up.connect(interpreter(), addin.dll_folder())
+
+    def call(module, name, arguments):
+        try:
+            return received(server.CallUDF(module, name, start_up.side_by_side(sent(arguments))))
+        except pythoncom.com_error as error:
+            raise RuntimeError(str(error)) from None
+
+    yield call
+
+
+@contextmanager
+def stand_in_server():
+    script = Path(__file__).with_name("windows_stand_in.py")
+    with subprocess.Popen(
+        [sys.executable, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as server:
+
+        def call(module, name, arguments):
+            pickle.dump((module, name, arguments), server.stdin)
+            server.stdin.flush()
+            reply = pickle.load(server.stdout)
+            if isinstance(reply, Exception):
+                raise reply
+            return reply
+
+        yield call
+
+
+def to_python(value):
+    """A VBA value as pywin32 hands it over."""
+    if isinstance(value, vba_values.VBAArray):
+        axes = [range(low, high + 1) for low, high in value.bounds]
+        if len(axes) == 1:
+            return tuple(to_python(value.get([at])) for at in axes[0])
+        return tuple(tuple(to_python(value.get([row, at])) for at in axes[1]) for row in axes[0])
+    if isinstance(value, vba_values.VBAErrorValue):
+        return COM_ERROR_BASE + value.number
+    return (
+        None
+        if value is vba_values.EMPTY
+        else int(value)
+        if isinstance(value, vba_values.VBAInt)
+        else value
+    )
+
+
+def to_vba(value):
+    if not isinstance(value, list):
+        return value
+    if not isinstance(value[0], list):
+        return vba_values.VBAArray([(0, len(value) - 1)], items=value)
+    by_column = [cell for column in zip(*value, strict=True) for cell in column]
+    return vba_values.VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=by_column)
+
+
+class Server(VBAObject):
+    def __init__(self, call_udf):
+        self.call_udf = call_udf
+
+    @method(name="CallUDF")
+    def call(self, module, name, arguments):
+        try:
+            return to_vba(self.call_udf(module, name, to_python(arguments)))
+        except RuntimeError as error:
+            raise vba_values.error(1000, str(error)) from None
+
+    @method(name="Delete")
+    def delete(self, path):
+        Path(path).unlink()
+
+
+HOST = """Public InWizard As Boolean, OldFormat As Boolean, OtherFormat As Long, Waiting As Long
+Sub JelWaitQuietly()
+Waiting = Waiting + 1
+End Sub
+Sub JelStopWaiting()
+Waiting = Waiting - 1
+End Sub
+Function JelIsInWizard()
+JelIsInWizard = InWizard
+End Function
+Function JelIsOldFormat(book)
+JelIsOldFormat = OldFormat
+End Function
+Function JelFileFormat(book)
+JelFileFormat = IIf(OtherFormat, OtherFormat, 51)
+End Function
+"""
+
+
+class Excel:
+    """The add-in's VBA, by default on a sheet that holds the joint case.
+
+    Only JelServer and JelHost, which call Windows and Excel itself, are replaced.
+    """
+
+    def __init__(self, sources, call_udf, folder, book=None):
+        if book is None:
+            book = Workbook()
+            for pair in BLOCK:
+                book.active.append(pair)
+            book.create_sheet("JEL Summary")["A1"] = "mine"
+        book.save(folder / "book.xlsx")
+        self.app, self.count = ExcelApplication.open(folder / "book.xlsx"), 0
+        for name in ("JelCells", "JelFunctions", "JelMacros", "JelLinks"):
+            # The interpreter has no file system, so the stand-in deletes the file.
+            self.app.add_module(sources[name].replace(" Kill ", " JelPython().Delete "), name=name)
+        connect = "Private server As Object\nSub Connect(given)\nSet server = given\nEnd Sub\n"
+        self.app.add_module(
+            connect + "Function JelPython()\nSet JelPython = server\nEnd Function", name="JelServer"
+        )
+        self.app.add_module(HOST, name="JelHost")
+        self.app.run("Connect", Server(call_udf))
+
+    def value(self, expression, before=""):
+        self.count += 1
+        self.app.add_module(
+            f"Function T{self.count}()\n{before}\nT{self.count} = {expression}\nEnd Function",
+            name=f"M{self.count}",
+        )
+        return to_python(self.app.interpreter.run(f"T{self.count}", []))
+
+    @property
+    def messages(self):
+        return [str(dialog) for dialog in self.app.interpreter.dialogs]
