@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,7 +19,8 @@ from jelxl.records import given_or
 from jelxl.solving import engine
 from jelxl.solving.checks import refuse_faults
 from jelxl.solving.offers import choose_offers
-from jelxl.vocabulary.fields import A_DATE, Field, Unit
+from jelxl.solving.result_table import Results
+from jelxl.vocabulary.fields import A_DATE, FIELDS, Field, Unit
 from jelxl.vocabulary.labels import Vocabulary
 
 if TYPE_CHECKING:
@@ -53,10 +55,40 @@ def dated(catalogue: Catalogue) -> tuple[Catalogue, float]:
     return catalogue, today
 
 
+def _say_defaults(catalogue: Catalogue, results: Results) -> None:
+    """The blank inputs that decide what is ordered, where a planner may not know of them."""
+    has, times_orders = catalogue.has_cell, ~np.isnan(results.number("order_now"))
+    times_orders &= has("stock_on_hand")
+    defaults = (
+        (
+            (results.number("safety_stock") > 0) & ~has("service_level") & ~has("safety_stock"),
+            f"Safety stock is for a service_level of {FIELDS['service_level'].default}.",
+        ),
+        (
+            times_orders & ~has("lead_time_days"),
+            "With no lead_time_days, an order arrives at once.",
+        ),
+        (
+            times_orders & ~has("review_days"),
+            "With no review_days, an order is due only once stock is down to its reorder point. "
+            "If you order weekly, give review_days as 7.",
+        ),
+        (
+            times_orders & has("current_price") & ~has("elasticity") & ~has("demand_a"),
+            "With no elasticity, the selling price is held.",
+        ),
+    )
+    for applies, sentence in defaults:
+        if applies.any():
+            catalogue.say(Topic.ASSUMED, sentence)
+
+
 def plan(catalogue: Catalogue, amount: float | None = None) -> Planned:
     catalogue, today = dated(catalogue)
     results = engine.solve(catalogue)
     chosen = choose_offers(catalogue, results)
+    catalogue = replace(catalogue, account=list(catalogue.account))
+    _say_defaults(catalogue, results)
     budget = (
         None if amount is None else within_budget(catalogue, results, amount, chosen & results.ok)
     )

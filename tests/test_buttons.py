@@ -4,6 +4,7 @@ import math
 
 import pytest
 from openpyxl import Workbook, load_workbook
+from openpyxl.worksheet.datavalidation import DataValidationList
 
 from calc_host import run_in_calc
 from examples import ROOT
@@ -25,12 +26,28 @@ def press(request, tmp_path):
         return load_workbook(run_in_calc(*office, tmp_path / "book.xlsx", steps))
 
     def in_vba(book, *presses):
-        excel = Excel(*map(request.getfixturevalue, ("sources", "call_udf")), tmp_path, book)
+        sources, call_udf = map(request.getfixturevalue, ("sources", "call_udf"))
+        lists = {}
+
+        def without_lists(*request):
+            """The interpreter cannot copy a sheet's drop-down lists, so they go round it."""
+            reply = call_udf(*request)
+            for path in (cell for cell in reply if str(cell).endswith(".xlsx")):
+                made = load_workbook(path)
+                for sheet in made:
+                    lists[sheet.title] = sheet.data_validations
+                    sheet.data_validations = DataValidationList()
+                made.save(path)
+            return reply
+
+        excel = Excel(sources, without_lists, tmp_path, book)
         for sheet, action in presses:
             excel.value("0", f'Sheets("{sheet}").Activate: Range("A1").Select: JelRun "{action}"')
         assert not any("could not finish" in message for message in excel.messages), excel.messages
-        excel.app.save(tmp_path / "after.xlsx")
-        return load_workbook(tmp_path / "after.xlsx")
+        after = book_of(**excel.sheets())
+        for title in lists.keys() & after.sheetnames:
+            after[title].data_validations = lists[title]
+        return after
 
     return in_calc if request.param == "calc" else in_vba
 
@@ -52,8 +69,7 @@ def records(sheet, heading):
 
 
 def orders(book, sheet="JEL Orders"):
-    rows = records(book[sheet], "Order now")
-    return {row["Item"]: row["Order now"] for row in rows if row["Order now"]}
+    return {row["Item"]: row["Units"] for row in records(book[sheet], "Units") if row["Units"]}
 
 
 def test_fit_sales_adds_a_sheet_of_items(press):

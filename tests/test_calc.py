@@ -178,10 +178,9 @@ def test_every_template_follows_a_changed_input(soffice, profile, tmp_path):
             titles[row[5]]: row[6] for row in sheet.values if row[5] in titles and row[6] != "–"
         }
         assert len(shown) >= 5 and sheet["A4"].value == "Check: OK"
+        solved = jelxl.solve(jelxl.read_table(path).iloc[0].dropna().to_dict())
         for name, value in shown.items():
-            assert {"yes": True, "no": False}.get(value, value) == pytest.approx(table[name][0]), (
-                name
-            )
+            assert {"yes": True, "no": False}.get(value, value) == pytest.approx(solved[name]), name
 
 
 @pytest.mark.parametrize("kind", ["ods", "xls", "xlsx"])

@@ -238,9 +238,9 @@ def catalogue(tmp_path):
 def test_a_catalogue_report(jelxl_command, catalogue, tmp_path):
     assert jelxl_command("report", catalogue, "-o", tmp_path / "report.xlsx").status == 1
     book = load_workbook(tmp_path / "report.xlsx")
-    orders = [(row["Item"], row["At stake"]) for row in table_under(book["Orders"], "Item")]
+    orders = [(row["Item"], row["Gain a year"]) for row in table_under(book["Items"], "Item")]
     assert orders == [("b", pytest.approx(585)), ("a", pytest.approx(130))]
-    assert (book["Orders"].freeze_panes, book["Orders"].auto_filter.ref[:2]) == ("B4", "A3")
+    assert (book["Items"].freeze_panes, book["Items"].auto_filter.ref[:2]) == ("B4", "A3")
     totals = {row[0]: row[1] for row in book["Summary"].values}
     assert totals["Uplift a year over today's policies"] == pytest.approx(715)
     (bad,) = table_under(book["To mend"], "Item")

@@ -27,14 +27,8 @@ COM_ERROR_BASE = 0x800A0000 - 2**32
 
 @contextmanager
 def real_server():
+    """An error cell goes as its number, which is how pywin32 hands it to the server."""
     import pythoncom
-    from win32com.client import VARIANT
-
-    def sent(value):
-        """Excel passes an error as a kind of its own, and a range in two dimensions."""
-        if type(value) is int and 2000 <= value - COM_ERROR_BASE < 2100:
-            return VARIANT(pythoncom.VT_ERROR, value)
-        return tuple(map(sent, value)) if isinstance(value, tuple) else value
 
     def received(value):
         return list(map(received, value)) if isinstance(value, tuple) else value
@@ -43,7 +37,7 @@ def real_server():
 
     def call(module, name, arguments):
         try:
-            return received(server.CallUDF(module, name, start_up.side_by_side(sent(arguments))))
+            return received(server.CallUDF(module, name, start_up.side_by_side(arguments)))
         except pythoncom.com_error as error:
             raise RuntimeError(str(error)) from None
 
@@ -161,6 +155,15 @@ class Excel:
             name=f"M{self.count}",
         )
         return to_python(self.app.interpreter.run(f"T{self.count}", []))
+
+    def sheets(self):
+        """Each sheet's cells from A1, with dates as their numbers."""
+        found = {}
+        for number in range(1, self.value("Sheets.Count") + 1):
+            sheet = f"Sheets({number})"
+            cells = self.value(f'{sheet}.Range({sheet}.Range("A1"), {sheet}.UsedRange).Value2')
+            found[self.value(f"{sheet}.Name")] = cells if isinstance(cells, tuple) else [[cells]]
+        return found
 
     @property
     def messages(self):

@@ -135,14 +135,15 @@ def _policies(book: OrderBook, rows: Ints) -> Table:
             name in _POLICY and not np.isnan(results.number(name)).all()
         ):
             table[name] = formatted(results.values(name), OUTPUTS[name].unit)
-    return table | {"status": results.text("status").tolist()}
+    is_beaten = results.ok & ~book.chosen[rows]
+    return table | {"status": np.where(is_beaten, "dearer offer", results.text("status")).tolist()}
 
 
 def _notes(book: OrderBook) -> str:
     """Each remark once, with the items that it is about."""
     about: dict[str, list[str]] = {}
-    split = {note: sentences(note) for note in set(book.results.note[book.results.ok])}
-    for row in book.results.ok.nonzero()[0].tolist():
+    split = {note: sentences(note) for note in set(book.results.note[book.live])}
+    for row in book.live.nonzero()[0].tolist():
         for sentence in split[book.results.note[row]]:
             about.setdefault(sentence, []).append(book.names[row][:40])
     lines = []

@@ -123,20 +123,16 @@ def _excel() -> Iterator[Finding]:
             else Finding("skipped", "Excel add-in", absent)
         )
         return
-    if not addin.is_current(path):
-        yield Finding(
-            "fault",
-            "Excel add-in",
-            f"It was built for another Python, jelxl or xlwings version. {mend}",
-        )
-        return
     obstacle = start_up.private_copy(path) or start_up.blocked_by_policy()
+    if not addin.is_current(path):
+        obstacle = f"It was built for another Python, jelxl or xlwings version. {mend}"
     yield Finding(
         "fault" if obstacle else "ok", "Excel add-in", obstacle or f"{path} matches this Python."
     )
     if sys.platform == "win32":
-        obstacle = start_up.obstacle(interpreter(), addin.dll_folder())
-        yield Finding("fault" if obstacle else "ok", "Excel's server", obstacle or start_up.STARTS)
+        halt = start_up.obstacle(interpreter(), addin.dll_folder())
+        yield Finding("fault" if halt else "ok", "Excel's server", halt or start_up.STARTS)
+        obstacle = obstacle or halt
     if _has_excel() and not obstacle:
         advice = "Allow macros in the Trust Center, and see JEL > Check set-up."
         yield _judged("Excel", _price_in_excel(path), advice)
