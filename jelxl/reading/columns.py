@@ -272,7 +272,10 @@ def _refuse_a_slip(catalogue: Catalogue, column: Column, match: Match, context: 
     """A column that is nearly an input's name, with cells that would do, was meant to be it."""
     vocabulary, header = context.vocabulary, column.label.strip()
     meant = vocabulary.near_miss(header)
-    if not meant or meant in LATER_INPUTS or match.name not in ("", f"also {meant}") or match.doubt:
+    if not meant or meant in LATER_INPUTS or match.doubt:
+        return
+    # A less likely phrase, such as the last purchase price, is a fact of its own and no slip.
+    if match.name and (match.name != f"also {meant}" or (match.meaning and match.meaning.rank > 1)):
         return
     if share_usable(column.cells, Label(vocabulary.fields[meant])) and not vocabulary.exact(header):
         raise InputError(

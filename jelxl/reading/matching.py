@@ -214,7 +214,7 @@ def _one_for_each_input(columns: Sequence[Column], matches: list[Match]) -> None
         )
         for at in rivals:
             if at != best:
-                matches[at] = Match(None, Meaning(f"also {name}", 0))
+                matches[at] = Match(None, Meaning(f"also {name}", rank(at)))
         if is_tie:
             mend = f'--column "{columns[best].label}={name}"'
             matches[best] = Match(

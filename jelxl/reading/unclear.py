@@ -28,7 +28,7 @@ CANDIDATES = {
     kinds.FIRST_DAY: ("change_date",),
 }
 _OR_ELSE = {
-    kinds.ANY_SALES: " or sales in money",
+    kinds.ANY_SALES: " or something else, such as sales in money",
     kinds.FORECAST: " or a forecast of stock",
     kinds.ANY_MINIMUM: " or a stock level",
     kinds.ANY_MAXIMUM: " or a stock level",
@@ -110,7 +110,10 @@ def _new_price(table: _Table, at: int) -> str | None:
 
 
 def _sales(table: _Table, at: int) -> str | None:
-    in_units = table.has(kinds.REVENUE) or "volume" in words_of(table.columns[at].label)
+    words = words_of(table.columns[at].label)
+    if words == ("volume",):
+        return None  # by itself it is as often the item's size
+    in_units = table.has(kinds.REVENUE) or "volume" in words
     return "current_demand" if in_units and not table.has("demand_a") else None
 
 

@@ -45,7 +45,7 @@ INPUT_PHRASES = {
     "netpr; standard cost|price, stprs, replacement cost; last|latest purchase price|cost|rate, "
     "last|latest direct|receipt? cost; average|moving cost, moving average? price, "
     "moving average cost, valuation rate, verpr, landed cost",
-    "order_cost": "fixed? order cost|fee, purchase order cost, reorder cost",
+    "order_cost": "fixed? order cost|fee, purchase order cost, reorder cost, losfx",
     "handling_cost": "handling|receiving cost|fee|charge?",
     "holding_cost": "inventory|stock? holding cost",
     "holding_rate": "inventory|stock? holding cost? rate, inventory|stock? holding cost|charge? %",
@@ -67,7 +67,7 @@ INPUT_PHRASES = {
     "open purchase order quantity?, outstanding quantity, due in quantity; ordered quantity, "
     "transit quantity?",
     "lead_time_days": "supplier|purchase|delivery|replenishment|order? lead time?, plifz, aplfz, "
-    "planned? delivery time, delivery day; average lead time",
+    "supplier delivery lead time, planned? delivery time, delivery day; average lead time",
     "lead_time_sd_days": "lead time standard deviation, lead time variability",
     "review_days": "review period|interval|cycle?",
     "demand_sd": "demand|sales|usage standard deviation, standard deviation",

@@ -15,7 +15,8 @@ _SPELLINGS = {
     "quantity": "qty qnty quan qtys quantities", "minimum": "min minimal", "maximum": "max",
     "order": "ord orders ordering", "number": "no nr num nbr #", "average": "avg ave mean",
     "purchase": "purch pur purchasing purchases buy buying", "delivery": "deliv del",
-    "description": "desc descr", "supplier": "vendor vend supp suppliers", "inventory": "inv",
+    "description": "desc descr", "supplier": "vendor vendors vend supp suppliers",
+    "inventory": "inv",
     "cost": "costs", "price": "prices prc", "sales": "sale sell selling", "stock": "stk",
     "standard": "std", "deviation": "dev", "terms": "term", "reference": "ref", "multiple": "mult",
     "payment": "pmt pymt", "discount": "disc", "available": "avail", "product": "prod",
@@ -56,6 +57,7 @@ class Meaning(NamedTuple):
 def words_of(text: str) -> tuple[str, ...]:
     text = unicodedata.normalize("NFKC", text[:LONGEST_LABEL])
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).casefold()
+    text = re.sub(r"\bprod\W* (?=ord)", "production ", text)  # elsewhere it is short for product
     words = (
         w
         for word in _WORD.findall(text.replace("p.a", "pa"))
