@@ -150,3 +150,63 @@ def in_other_money(item, factor):
         if "demand_c" in item:
             item["demand_c"] /= factor**2
     return item
+
+
+def item_with_terms(seed, held=False, limits=True):
+    """A buyer's item with a seeded mix of price breaks, freight, credit and a cash discount."""
+    dice = Dice(f"terms {seed}")
+    cost, sales = dice.spread(0.5, 500), dice.spread(200, 1e5)
+    rate, cycle = dice.spread(0.1, 0.5), dice.spread(0.03, 0.3)
+    order = sales * cycle
+    item = {
+        "current_price": cost * dice.uniform(1.4, 2.5),
+        "current_demand": sales,
+        "supply_price": cost,
+        "order_cost": cost * rate * order * cycle / 2,
+        "holding_rate": rate,
+    }
+
+    def maybe(probability, **inputs):
+        item.update(inputs if dice.chance(probability) else {})
+
+    maybe(0 if held else 0.7, elasticity=dice.uniform(1.8, 4), demand_curve="isoelastic")
+    maybe(0.4, spoilage_rate=dice.spread(0.05, 1))
+    maybe(0.3, handling_cost=cost * 0.03)
+    size, price = order * dice.spread(0.3, 1), cost
+    for k in range(1, dice.choice([1, 2, 3, 4])):
+        size, price = size * dice.spread(1.3, 3), price * (1 - dice.spread(0.003, 0.06))
+        item |= {f"break_quantity_{k}": size, f"break_price_{k}": price}
+    maybe(0.35 * ("break_price_1" in item), break_type="incremental")
+    freight = item["order_cost"] * dice.spread(0.2, 2)
+    maybe(0.4, freight_cost=freight, free_freight_order=order * dice.spread(0.7, 3))
+    if dice.chance(0.5):
+        item |= {"credit_days": dice.choice([30, 45, 60]), "interest_paid": dice.uniform(0.05, 0.2)}
+        maybe(0.7, interest_earned=dice.uniform(0, 0.05))
+        maybe(0.3, credit_min_order=order * dice.spread(0.7, 3))
+        maybe(0.4, cash_discount=dice.spread(0.002, 0.03), cash_discount_days=10)
+    maybe(0.2 * limits, min_order=order * dice.spread(0.3, 1.2))
+    maybe(0.2 * limits, max_order=order * dice.spread(1.6, 4))
+    maybe(0.25 * limits, pack_size=float(f"{order * dice.spread(0.04, 0.3):.2g}"))
+    maybe(0.3 * limits * ("elasticity" in item), max_price_change=dice.spread(0.03, 0.3))
+    maybe(0.2 * ("elasticity" in item), diverted_margin=cost * dice.uniform(0, 0.2))
+    return item
+
+
+def with_a_change(item, seed):
+    """The item before a rise, a fall or the end of a deal, with stock to outlast its lead time."""
+    dice, cost = Dice(f"change {seed}"), item["supply_price"]
+    change = dice.choice(
+        [
+            {"new_supply_price": cost * (1 + dice.spread(0.01, 0.25))},
+            {"new_supply_price": cost * (1 + dice.spread(0.01, 0.25))},
+            {"new_supply_price": cost * (1 - dice.spread(0.01, 0.15))},
+            {"deal_price": cost * (1 - dice.spread(0.02, 0.15))},
+        ]
+    )
+    lead, daily = dice.choice([0, 5, 20]), item["current_demand"] / 365
+    change |= {"lead_time_days": lead, "days_to_change": dice.choice([0, 10, 45, 130])}
+    change["stock_on_hand"] = daily * lead * 4 + daily * dice.uniform(1, 40)
+    if "spoilage_rate" not in item and dice.chance(0.4):
+        change["safety_stock"] = daily * 5
+        change["stock_on_hand"] += daily * 5
+    return item | change

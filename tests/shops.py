@@ -31,7 +31,7 @@ class Shop:
         """A usual week's mean sales. The last two axes are the group and the item."""
         own = self.level * (prices / self.price) ** -self.elasticity
         taken = self.diverted * (own - self.level) / (self.level.sum(1)[:, None] - self.level)
-        return own - self.level * (taken.sum(-1, keepdims=True) - taken)
+        return own * (1 - (taken.sum(-1, keepdims=True) - taken))
 
     def margin(self, prices):
         return ((prices - self.cost) * self.units(prices)).sum()
