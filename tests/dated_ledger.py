@@ -59,7 +59,9 @@ class Shelf:
             demand = item["current_demand"] * is_selling
             demand *= (price / item["current_price"]) ** -item.get("elasticity", 0)
             stops = [stop for stop in (self.runs_out, self.switch, due) if stop > clock]
-            stops += [clock + STEP] + [clock + stock / (demand + decay * stock or 1)] * int(is_selling)
+            stops += [clock + STEP] + [clock + stock / (demand + decay * stock or 1)] * int(
+                is_selling
+            )
             dt = min(stops) - clock
             stock, held = moment(stock, -demand, decay, dt)
             rent = item["holding_rate"] * cost

@@ -49,3 +49,19 @@ def test_no_layer_imports_from_one_above_it():
 def test_scipy_reaches_the_same_profit_and_never_more(model):
     ahead = advantage(catalogue(model, 40))
     assert ahead.min() > -SAME and (ahead < SAME).mean() > 0.9
+
+
+def test_few_files_outside_the_models_name_one():
+    def names_a_model(path):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        return any(
+            (isinstance(node, ast.Constant) and node.value in MODELS)
+            or (
+                isinstance(node, ast.ImportFrom)
+                and node.module.removeprefix("jelxl.models.") in MODELS
+            )
+            for node in nodes
+        )
+
+    paths = [*(ROOT / "jelxl").rglob("*.py"), *(ROOT / "udfs").rglob("*.py")]
+    assert 0 < sum(names_a_model(path) for path in paths if path.parent.name != "models") <= 4

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import jelxl
-from examples import Dice, case
+from examples import Dice, case, item_with_terms, with_a_change
 from jelxl.analysis import knapsack
 from jelxl.analysis.budget import within_budget
 from jelxl.reading.frames import from_frame
@@ -104,3 +104,15 @@ def test_the_command_states_the_budget(jelxl_command, tmp_path, command):
         command, tmp_path / "items.csv", "--budget", "$6000", "-o", tmp_path / "a.xlsx"
     )
     assert run.status == 0 and re.search(r"6,000 is spent.*would earn 0\.\d+", run.err)
+
+
+def test_a_budget_over_dated_plans_is_kept_and_more_money_never_gains_less():
+    items = [with_a_change(item_with_terms(seed), seed) for seed in range(12)]
+    free = shared(items, 1e15)
+    budgets = [shared(items, part * free.wanted) for part in (0, 0.1, 0.4, 0.8)]
+    assert all(
+        b.spent <= part * free.wanted * (1 + 1e-9)
+        for b, part in zip(budgets, (0, 0.1, 0.4, 0.8), strict=True)
+    )
+    gains = [budget.results.number("gain").sum() for budget in (*budgets, free)]
+    assert (np.diff(gains) > 0).all()

@@ -1,10 +1,14 @@
 """The command: what it prints, what it writes, and how it ends."""
 
 import csv
+import errno
 import json
+import os
+import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from openpyxl import load_workbook
@@ -137,3 +141,70 @@ def test_heavy_packages_load_only_when_needed(code, loaded):
     heavy = ("numpy", "pandas", "scipy", "openpyxl", "xlwings")
     code += f"; import sys; print(*(name for name in {heavy} if name in sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == loaded
+
+
+def test_an_output_keeps_its_permissions_and_a_read_only_one_is_kept(jelxl_command, items):
+    target = items.with_name("out.csv")
+    target.write_text("mine")
+    target.chmod(0o400)
+    run = jelxl_command("solve", items, "-o", target)
+    assert (run.status, target.read_text()) == (2, "mine") and "read-only" in run.err
+    target.chmod(0o600)
+    mode = target.stat().st_mode
+    assert jelxl_command("solve", items, "-o", target).status == 0
+    assert target.stat().st_mode == mode
+
+
+@pytest.mark.parametrize(
+    ("trouble", "words"),
+    [
+        (MemoryError(), "not enough memory"),
+        (OSError(errno.ENOSPC, "No space left on device"), "disk is full"),
+        (KeyboardInterrupt(), "stopped"),
+    ],
+)
+def test_trouble_on_the_way_is_a_message(jelxl_command, items, monkeypatch, trouble, words):
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
+    monkeypatch.setattr("jelxl.sheets.workbook.to_xlsx", Mock(side_effect=trouble))
+    run = jelxl_command("solve", items, "-o", items.with_suffix(".xlsx"))
+    assert run.status == 2 and words in run.err and not items.with_suffix(".xlsx").exists()
+
+
+def test_a_reader_that_has_gone_is_no_error(items):
+    command = [sys.executable, "-m", "jelxl", "solve", items]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == 0
+
+
+def test_names_in_any_script_survive_redirected_output(items):
+    items.write_text("item,current_demand,order_cost,holding_cost\nŁódź 緑茶,800,25,1", "utf-8")
+    command = [sys.executable, "-m", "jelxl", "solve", items]
+    shown = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "Łódź 緑茶" in shown.decode()
+
+
+@pytest.mark.parametrize("width", [60, 80, 120])
+def test_the_overview_fits_the_window_and_says_each_message_once(jelxl_command, monkeypatch, width):
+    monkeypatch.setenv("COLUMNS", str(width))
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    lines = jelxl_command("solve", ROOT / "workbooks" / "catalogue.xlsx").out.splitlines()
+    assert max(map(len, lines)) <= width
+    remarks = [line for line in lines if ". [" in line]
+    assert remarks and len(set(remarks)) == len(remarks)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "task"),
+    [
+        (["solve", "workbooks/catalogue.xlsx"], "Reading"),
+        (["solve", "workbooks/catalogue.xlsx", "--budget", "500"], "budget"),
+        (["fit", "docs/guides/sales.csv"], "Fitting"),
+    ],
+)
+def test_each_long_task_has_a_bar(jelxl_command, monkeypatch, arguments, task):
+    monkeypatch.chdir(ROOT)
+    monkeypatch.setattr(terminal, "_QUIET_SECONDS", -1)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert re.search(rf"\r[^\r\n]*{task} \[#* *\] \d+%", jelxl_command(*arguments).err)

@@ -1,7 +1,9 @@
 """Seeded nonsense gives an answer or a clear error, and never a traceback."""
 
 import contextlib
+import csv
 import datetime
+import itertools
 import math
 import random
 import re
@@ -14,12 +16,19 @@ from jelxl.reading.numbers import read_text
 from jelxl.vocabulary.fields import FIELDS
 from jelxl.vocabulary.labels import INPUTS
 from jelxl_udfs.registry import FUNCTIONS, call
+from test_erp_headers import EXPORTS
 from test_files import CLEAN, GERMAN, HEADER, ROWS
+from test_sales_exports import KINDS
 from workbook_files import WRITERS
 
 PIECES = [*"0123456789.,-+e%$€ '()[]_/;\"\n\t\0", "\xa0", "٣", "²", "\ud800", "per week", "nan"]
 ODD_VALUES = [None, "", " ", 0, -1, 1e-300, 1e300, math.inf, math.nan, True, "yes", "item", "1,200"]
 ODD_VALUES += [datetime.date(2026, 1, 1), "#N/A", "linear", "joint", 1e-9, 1e9, 0.5, 3.0]
+ODD_CELLS = [*ODD_VALUES, "b", "-", "(2)", "€3", "5%", "2/10 net 30", "31/12/2026", "Total", "2W"]
+UNCLEAR = [("Price", "9"), ("Max", "50"), ("Qty", "7"), ("Sales", "80"), ("Currency", "EUR")]
+UNCLEAR += [("New price", "11"), ("Effective from", "2099-01-01"), ("Terms", "Net 30")]
+UNCLEAR += [("Break qty", "100"), ("MOQ (cases)", "2"), ("Warehouse", "N"), ("Elasticity", "2")]
+ROUNDS = 400
 
 
 def nonsense(dice, start=""):
@@ -108,3 +117,64 @@ def test_damaged_workbooks(jelxl_command, tmp_path, suffix):
         path.write_bytes(damaged)
         statuses.add(jelxl_command("solve", path).status)
     assert statuses >= {0, 2}
+
+
+def export_rows(dice):
+    """Headers, cells and rows of the kinds that exports have, thrown together."""
+    lines = [line.strip().split(" | ") for text in EXPORTS.values() for line in text.splitlines()]
+    columns = [
+        ("SKU", "a"),
+        ("Annual demand", "900"),
+        ("Order cost", "20"),
+        ("Holding rate", "25%"),
+    ]
+    columns = columns[: dice.choice([1, 4, 4, 4])] + dice.sample([c[:2] for c in lines if c[0]], 3)
+    columns += dice.sample(UNCLEAR, dice.randint(0, 3))
+    rows = [[header for header, _ in columns]]
+    for _ in range(dice.randint(1, 6)):
+        rows.append(
+            [dice.choice(ODD_CELLS) if dice.random() < 0.1 else cell for _, cell in columns]
+        )
+    if dice.random() < 0.4:
+        odd = dice.choice([[], ["Total", 5, 5], ["Order cost", 5], rows[0], [nonsense(dice)]])
+        rows.insert(dice.randint(0, len(rows)), odd)
+    return list(itertools.zip_longest(*rows)) if dice.random() < 0.1 else rows
+
+
+def write_table(path, rows, dice):
+    with path.open("w", newline="", encoding="utf-8", errors="replace") as file:
+        if dice.random() < 0.8:
+            csv.writer(file).writerows(rows)
+            return
+        page = "".join(
+            "<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows
+        )
+        file.write(nonsense(dice, f"<html><table>{page}</table></html>"))
+
+
+def test_exports_and_their_joins(jelxl_command, tmp_path):
+    dice, statuses, paths = random.Random(6), set(), [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for turn in range(ROUNDS):
+        for path in paths:
+            write_table(path, export_rows(dice), dice)
+        options = ["--with", paths[1]] * (turn % 2) + ["--set", "supply_price=4"] * (turn % 3 > 0)
+        if turn % 10:
+            statuses.add(jelxl_command("solve", paths[0], *options).status)
+        else:
+            jelxl_command("report", paths[0], *options, "--budget", 9, "-o", tmp_path / "r.xlsx")
+    assert statuses == {0, 1, 2}
+
+
+def test_sales_exports(jelxl_command, tmp_path):
+    dice, statuses = random.Random(7), set()
+    for turn in range(ROUNDS):
+        _, header, rows = dice.choice(list(KINDS.values()))
+        rows = [[*row, dice.choice("xy"), dice.randint(0, 1)] for row in rows]
+        rows = dice.sample(rows, dice.choice([len(rows), len(rows), 1, 5]))
+        for _ in range(dice.randint(0, 4)):
+            dice.choice(rows)[dice.randrange(len(rows[0]))] = dice.choice(ODD_CELLS)
+        more = dice.choice(["category", "customer", "type"]), dice.choice(["promo", "cost", "z"])
+        write_table(tmp_path / "sales.csv", [[*header.split(","), *more], *rows], dice)
+        output = ["-o", tmp_path / "fitted.xlsx"] * (turn % 15 == 0)
+        statuses.add(jelxl_command("fit", tmp_path / "sales.csv", *output).status)
+    assert statuses == {0, 1, 2}

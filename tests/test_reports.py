@@ -3,18 +3,22 @@
 import io
 import re
 from functools import cache
+from xml.etree import ElementTree
 from zipfile import ZipFile
 
+import pandas as pd
 import pytest
 from openpyxl import load_workbook
+from openpyxl.utils import range_to_tuple
 
 import jelxl
 from brute_force import solved
-from examples import CASES, FORWARD, MODELS, ROOT, case, random_item
+from examples import CASES, FORWARD, MODELS, ROOT, case, item_with_terms, random_item, with_a_change
 from jelxl import models
 from jelxl.analysis import risk
 from jelxl.analysis.profiles import Profiles
 from jelxl.reading.columns import from_pairs
+from jelxl.reading.frames import from_frame
 from jelxl.reading.settings import Settings
 from jelxl.sheets.digits import shown
 from jelxl.sheets.item_report import item_pages
@@ -27,6 +31,7 @@ from jelxl.vocabulary.outputs import OUTPUTS
 from test_labels import HELD
 
 EXAMPLES = {name: dict(model.example) for name, model in models.MODELS.items()}
+SELLING = ("current_price", "elasticity", "demand_curve", "max_price_change", "diverted_margin")
 CHANGED = {name: entry for name, entry in CASES.items() if "change" in entry}
 
 
@@ -93,6 +98,30 @@ def test_the_working_sheets_winner_is_the_answer(model):
             assert found == pytest.approx((result.price, result.order_quantity, merit), rel=1e-6)
 
 
+def items_of_each_kind(kind):
+    if kind in MODELS:
+        items = [random_item(kind, seed, published=False) for seed in range(12)]
+        return [item for item in items if not isinstance(solved(item), str)]
+    items = [item_with_terms(seed) for seed in range(24)]
+    return items if kind == "terms" else [with_a_change(item, k) for k, item in enumerate(items)]
+
+
+@pytest.mark.parametrize("kind", [*MODELS, "terms", "dated terms"])
+def test_the_money_on_the_working_sheet_adds_up_to_the_answer(kind):
+    for item in items_of_each_kind(kind):
+        study = study_of(item)
+        sheet = read_back(working_page(study, "A")).active
+        *lines, total = (list(row.values())[1:] for row in table_under(sheet, "Line"))
+        close = {"abs": 1e-6 * max(abs(line[0]) for line in lines)}
+        columns = [at for at, cell in enumerate(total) if isinstance(cell, int | float)]
+        for at in columns:
+            assert sum(line[at] for line in lines) == pytest.approx(total[at], **close)
+        if study.model.is_one_off and study.result.gain > 0:
+            assert total[2] == pytest.approx(study.result.gain, **close), item
+        elif not study.model.is_one_off:
+            assert total[0] == pytest.approx(study.result.profit, **close), item
+
+
 def assert_fit_to_send(book):
     for sheet in book:
         assert sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.page_setup.fitToHeight == 0
@@ -110,6 +139,44 @@ def test_reports_of_random_items_are_fit_to_send(model):
         items = (random_item(model, seed, grids=grids) for seed in range(1 + grids, 9))
         item = next(item for item in items if not isinstance(solved(item), str))
         assert_fit_to_send(read_back(*item_pages(study_of(item), Settings())))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_reports_with_a_suppliers_terms_are_fit_to_send(seed):
+    item = with_a_change(item_with_terms(seed), seed) if seed % 2 else item_with_terms(seed)
+    if seed > 5:
+        item = {name: item[name] for name in item if name not in SELLING}
+    assert_fit_to_send(read_back(*item_pages(study_of(item), Settings())))
+
+
+def assert_charts_hold_their_values(path):
+    """A preview draws from the values that are stored in the chart, not from the cells."""
+    book = load_workbook(path, data_only=True)
+    with ZipFile(path) as parts:
+        charts = [parts.read(name) for name in parts.namelist() if "charts/chart" in name]
+    references = [
+        ref for xml in charts for ref in ElementTree.fromstring(xml).iterfind(".//{*}numRef")
+    ]
+    assert references
+    for reference in references:
+        sheet, cells = range_to_tuple(reference.findtext("{*}f"))
+        left, top, right, bottom = cells
+        rows = book[sheet].iter_rows(top, bottom, left, right, values_only=True)
+        shown = [cell for row in rows for cell in row if isinstance(cell, int | float)]
+        stored = [float(point.text) for point in reference.iterfind(".//{*}v")]
+        assert stored and stored == pytest.approx(shown)
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        *(("report", f"workbooks/{name}.xlsx") for name in (*MODELS, "catalogue")),
+        ("fit", "docs/guides/sales.csv"),
+    ],
+)
+def test_every_chart_holds_its_values(jelxl_command, tmp_path, command, name):
+    assert jelxl_command(command, ROOT / name, "-o", tmp_path / "report.xlsx").status == 0
+    assert_charts_hold_their_values(tmp_path / "report.xlsx")
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -278,3 +345,48 @@ def test_the_templates_are_current_and_never_replace_a_file(jelxl_command, tmp_p
     (tmp_path / "joint.xlsx").write_text("filled in")
     assert "Kept" in jelxl_command("templates", tmp_path).err
     assert (tmp_path / "joint.xlsx").read_text() == "filled in"
+
+
+def test_a_catalogues_report_leads_with_the_orders_by_supplier(jelxl_command, tmp_path):
+    rows = [
+        "SKU,Supplier,Annual demand,Unit cost,Order cost,Holding cost,On hand,Lead days,Case pack",
+        "nut,North,2700,5,150,4,0,10,",
+        "pin,South,800,3,25,1,0,0,48",
+        "rod,North,500,20,40,4,0,0,",
+        "bar,North,730,20,40,4,100,5,",
+        "cap,South,500,20,40,4,,0,",
+    ]
+    (tmp_path / "items.csv").write_text("\n".join(rows))
+    options = "--set", "today=2027-03-01", "-o", tmp_path / "report.xlsx"
+    assert jelxl_command("report", tmp_path / "items.csv", *options).status == 0
+    book = load_workbook(tmp_path / "report.xlsx")
+    lines = [
+        (row["Supplier"], row["Units"], row["Value"])
+        for row in table_under(book["Orders"], "Supplier")
+    ]
+    assert lines == [
+        ("North", 450, 2250),
+        ("North", 100, 2000),
+        ("North, total", None, 4250),
+        ("South", 192, 576),
+        ("South, total", None, 576),
+    ]
+    assert [row["Item"] for row in table_under(book["Running out"], "Item")] == ["nut"]
+    (later,) = table_under(book["Later"], "Item")
+    assert (later["Item"], f"{later['Order on']:%F}") == ("bar", "2027-04-15")
+
+
+def test_risk_turns_a_fitted_curve_about_todays_point():
+    curve = {"current_price": 20, "demand_curve": "linear", "demand_a": 3000, "demand_b": 100}
+    item = {name: HELD[name] for name in ("supply_price", "order_cost", "holding_rate")} | curve
+
+    def advantages(error):
+        table = from_frame(
+            pd.DataFrame(
+                [item | {"supply_price": 12, "fit_elasticity": -2, "fit_standard_error": error}]
+            )
+        )
+        study = SolvedItem.of(table)
+        return risk.assess(study.item, study.result, {})
+
+    assert advantages(0.01).chance_of_worse < advantages(1).chance_of_worse - 0.1

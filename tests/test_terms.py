@@ -102,3 +102,19 @@ def test_what_a_better_term_may_and_may_not_do(seed):
     cost = item["supply_price"]
     unchanged = jelxl.solve(dated, new_supply_price=cost, deal_price=cost)
     assert (unchanged.gain, unchanged.buy_forward) == (0, False)
+
+
+LIST = {"current_demand": 1200, "supply_price": 20, "order_cost": 40, "holding_rate": 0.25}
+LIST |= {"break_quantity_1": 1000, "break_price_1": 19}
+
+
+def test_break_even_finds_the_price_at_which_a_break_pays():
+    # Below the break the year costs 24,000 + √(2·1200·40·5); at it, 1200·v + 48 + 125·v.
+    expected = (24_000 + 480_000**0.5 - 48) / 1325
+    assert jelxl.break_even(LIST, "break_price_1") == pytest.approx(expected, rel=1e-5)
+
+
+def test_evaluate_and_sweep_take_the_price_list():
+    assert jelxl.evaluate(LIST, order_quantity=1000).yearly_cost == pytest.approx(1325 * 19 + 48)
+    swept = jelxl.sweep(LIST, break_price_1=[18, 19])
+    assert list(swept.order_quantity) == pytest.approx([1000, (2 * 1200 * 40 / 5) ** 0.5])

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 from zipfile import ZipFile
 
+from jelxl import progress
 from jelxl.errors import InputError
 from jelxl.formats import hidden_detail
 from jelxl.formats.cells import MAX_UNPACKED_BYTES, Grid, error_cell
@@ -73,7 +74,10 @@ def _zipped_sheets(data: bytes) -> list[Sheet]:
 
     def rows_of(name: str) -> list[list[Any]]:
         mends = mends_of(name)
+        # calamine reads a sheet in one call, so the bar can move only between the steps.
+        progress.advance("Reading", 1, 4)
         sheet = book.get_sheet_by_name(name)
+        progress.advance("Reading", 3, 4)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
         for (row, column), mend in mends.items():
             rows.extend([] for _ in range(len(rows), row + 1))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from jelxl import progress
 from jelxl.errors import InputError
 from jelxl.formats.cells import Fault, is_blank
 from jelxl.reading import history, unclear
@@ -59,7 +60,8 @@ def from_columns(
     numeric = [c.cells for at, c in enumerate(columns) if matches[at].label or at in in_history]
     marks = DecimalMarks(numeric, context.decimal, context.point_is_usual)
     kept_as = [_keep(catalogue, *pair, is_items) for pair in zip(columns, matches, strict=True)]
-    for column, match, kept in zip(columns, matches, kept_as, strict=True):
+    for done, (column, match, kept) in enumerate(zip(columns, matches, kept_as, strict=True)):
+        progress.advance("Reading the columns", done, len(columns))
         if match.label and match.label.field is not PAYMENT_TERMS:
             _read_input(catalogue, column, match, match.label, marks)
         if match.label:

@@ -18,9 +18,8 @@ def _steady_advice(solved: SolvedItem) -> str:
     advice = f"Charge {text('price')} and order" if solved.is_sold else "Order"
     advice += f" {text('order_quantity')} units every {text('cycle_days')} days"
     if not solved.is_sold:
-        saving = f", {text('uplift')} less than today's orders" * bool(
-            (result.get("uplift") or 0) > 0.005
-        )
+        saves = (result.get("uplift") or 0) > 0.005
+        saving = f", {text('uplift')} less than today's orders" if saves else ""
         return f"{advice}. That costs {text('yearly_cost')} a year{saving}."
     if solved.model.has_vendor:
         if NON_STOP in result.note:
