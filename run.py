@@ -53,9 +53,10 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         set_up("[test]")
         return python("-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:])
-    set_up()
     if arguments[:1] == ["benchmark"]:
+        set_up("[benchmark]")
         return python("-m", "benchmarks", *arguments[1:])
+    set_up()
     return python("-m", "jelxl", *arguments, folder=None) if arguments else show_example()
 
 

@@ -1,10 +1,7 @@
 """The product around the solvers: scale, files, start-up, the cache and Calc."""
 
 import io
-import subprocess
-import sys
 import tempfile
-from collections.abc import Iterator
 from contextlib import redirect_stderr
 from pathlib import Path
 from unittest.mock import patch
@@ -15,8 +12,8 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.formula import ArrayFormula
 
 import jelxl
-from benchmarks.items import as_mappings, catalogue
-from benchmarks.timing import print_table, seconds
+from benchmarks.items import as_mappings, catalogue, named
+from benchmarks.timing import Rows, print_table, python, seconds
 from jelxl.command import main
 from jelxl.models import MODELS
 from jelxl.solving import engine
@@ -24,31 +21,20 @@ from jelxl_udfs import registry
 from jelxl_udfs.calc import office
 from jelxl_udfs.calc.addin import Profile
 
-Rows = Iterator[list[str]]
 _CALC_ITEMS = 10_000
 _ONE_SIZE = """
 import sys, jelxl
 from benchmarks.items import catalogue
-from benchmarks.timing import seconds
+from benchmarks.timing import peak_bytes, seconds
 small, large = (catalogue(sys.argv[1], size) for size in (100_000, 1_000_000))
 times = seconds(lambda: [jelxl.solve_table(small).shape for _ in range(10)],
                 lambda: jelxl.solve_table(large), rounds=2)
-peak = float("nan")
-if sys.platform != "win32":
-    import resource
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak *= 1 if sys.platform == "darwin" else 1024
-print(times[1] / (times[0] / 10), peak)
+print(times[1] / (times[0] / 10), peak_bytes())
 """
 
 
-def _python(*arguments: str) -> str:
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True)
-    return done.stdout
-
-
 def _scale() -> Rows:
-    found = [_python("-c", _ONE_SIZE, model).split() for model in MODELS]
+    found = [python("-c", _ONE_SIZE, model).split() for model in MODELS]
     ratios, peaks = ([float(figure) for figure in column] for column in zip(*found, strict=True))
     spread = f"{min(ratios):.1f} to {max(ratios):.1f}×"
     yield ["1,000,000 items against 100,000, over the six models", spread, "11×"]
@@ -57,9 +43,7 @@ def _scale() -> Rows:
 
 def _csv(folder: Path) -> Rows:
     source, target = folder / "items.csv", folder / "results.csv"
-    items = catalogue("joint", 100_000)
-    items.insert(0, "item", [f"SKU-{row}" for row in items.index])
-    items.to_csv(source, index=False, float_format="%.6g")
+    named(catalogue("joint", 100_000)).to_csv(source, index=False, float_format="%.6g")
     results = jelxl.solve_table(jelxl.read_table(source))
     with redirect_stderr(io.StringIO()):
         ours, theirs = seconds(
@@ -73,9 +57,9 @@ def _csv(folder: Path) -> Rows:
 def _start_up() -> Rows:
     (item,) = as_mappings(catalogue("joint", 1))
     numpy, first, usage = seconds(
-        lambda: _python("-c", "import numpy"),
-        lambda: _python("-c", f"import jelxl; jelxl.solve({item})"),
-        lambda: _python("-m", "jelxl", "--help"),
+        lambda: python("-c", "import numpy"),
+        lambda: python("-c", f"import jelxl; jelxl.solve({item})"),
+        lambda: python("-m", "jelxl", "--help"),
         rounds=10,
     )
     for measure, time in (("`import jelxl` and a first solve", first), ("`jelxl --help`", usage)):

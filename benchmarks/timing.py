@@ -1,7 +1,26 @@
 """Timing that a busy machine does not tilt, and printing the figures as Markdown."""
 
+import subprocess
+import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+Rows = Iterator[list[str]]
+
+
+def python(*arguments: object) -> str:
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def peak_bytes() -> float:
+    """The most memory that this process has held."""
+    if sys.platform == "win32":
+        return float("nan")
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024)
 
 
 def seconds(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:

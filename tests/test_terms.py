@@ -118,3 +118,8 @@ def test_evaluate_and_sweep_take_the_price_list():
     assert jelxl.evaluate(LIST, order_quantity=1000).yearly_cost == pytest.approx(1325 * 19 + 48)
     swept = jelxl.sweep(LIST, break_price_1=[18, 19])
     assert list(swept.order_quantity) == pytest.approx([1000, (2 * 1200 * 40 / 5) ** 0.5])
+
+
+def test_a_price_letter_may_reach_an_item_that_has_a_current_order():
+    result = jelxl.solve(LIST, current_order=100, new_supply_price=22)
+    assert result.buy_forward and "does not use current_order" in result.note

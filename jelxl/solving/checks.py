@@ -156,7 +156,8 @@ class _Checker:
                 continue
             unused = dropped & (values != 0)
             as_published = unused & _TAKES[name][self.model]
-            is_mild = named | (name in newly_read) | (name in _TIMING)
+            # current_order only measures the uplift, so no advice is the worse without it.
+            is_mild = named | (name in newly_read) | (name in (*_TIMING, "current_order"))
             is_mild &= (
                 ~as_published
                 | (name not in LATER_INPUTS)
