@@ -1,5 +1,6 @@
 """Timing that a busy machine does not tilt, and printing the figures as Markdown."""
 
+import os
 import subprocess
 import sys
 import time
@@ -10,7 +11,9 @@ Rows = Iterator[list[str]]
 
 def python(*arguments: object) -> str:
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    # An installed package has its bytecode, so this one may keep its own too.
+    settings = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    return subprocess.run(command, capture_output=True, text=True, check=True, env=settings).stdout
 
 
 def peak_bytes() -> float:

@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import io
 import os
 import sys
@@ -195,8 +196,13 @@ def _run(argv: Sequence[str] | None) -> int:
             is_data = getattr(arguments, "format", None) in ("csv", "json") or not stream.isatty()
             stream.reconfigure(encoding="utf-8" if is_data else None, errors="replace")
     run = getattr(import_module(f"jelxl.command.{arguments.module}"), arguments.command)
-    with progress.heard_by(terminal.Bar() if sys.stderr and sys.stderr.isatty() else None):
-        status: int = run(arguments)
+    # A file's rows hold no cycles, and looking for some would take as long as reading them.
+    gc.disable()
+    try:
+        with progress.heard_by(terminal.Bar() if sys.stderr and sys.stderr.isatty() else None):
+            status: int = run(arguments)
+    finally:
+        gc.enable()
     sys.stdout.flush()
     return status
 

@@ -1,7 +1,9 @@
 """A rectangle of cells as it came from a file or a range, and the special cells it may hold."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress, zip_longest
 from typing import Any
 
 from numpy.typing import NDArray
@@ -68,6 +70,22 @@ def check_row_count(rows: int, source: str) -> None:
         )
 
 
+class EvenRows(Sequence[Sequence[object]]):
+    """Rows of one length in a single list, which spares a long file a list for each row."""
+
+    def __init__(self, cells: list[str], width: int) -> None:
+        self.cells, self.width = cells, width
+
+    def __len__(self) -> int:
+        return len(self.cells) // self.width
+
+    def __getitem__(self, rows: int | slice) -> Any:
+        chosen = range(0, len(self.cells), self.width)[rows]
+        if isinstance(chosen, int):
+            return self.cells[chosen : chosen + self.width]
+        return [self.cells[start : start + self.width] for start in chosen]
+
+
 @dataclass
 class Grid:
     rows: Sequence[Sequence[object]]
@@ -84,6 +102,21 @@ class Grid:
     def cell(self, row: int, column: int) -> object:
         cells = self.rows[row]
         return cells[column] if column < len(cells) else None
+
+    @cached_property
+    def columns(self) -> Sequence[Sequence[object]]:
+        """With short rows filled up by blanks."""
+        if isinstance(rows := self.rows, EvenRows):
+            return [rows.cells[at :: rows.width] for at in range(rows.width)]
+        return list(zip_longest(*rows, fillvalue="" if self.delimiter else None))
+
+    def rows_where(
+        self, column: int, rows: range, is_wanted: Callable[[object], bool]
+    ) -> list[int]:
+        """Each different cell is judged once."""
+        cells = self.columns[column][rows.start : rows.stop]
+        wanted = set(filter(is_wanted, set(cells)))
+        return list(compress(rows, map(wanted.__contains__, cells))) if wanted else []
 
     def place(self, row: int, column: int | None = None) -> str:
         down, across = (column, row) if self.turned else (row, column)

@@ -5,11 +5,11 @@ import csv
 import io
 import re
 from collections.abc import Callable
-from itertools import islice
+from itertools import islice, repeat
 
 from jelxl import progress
 from jelxl.errors import InputError
-from jelxl.formats.cells import HEADER_ROWS, MAX_ROWS, Grid, check_row_count
+from jelxl.formats.cells import HEADER_ROWS, MAX_ROWS, EvenRows, Grid, check_row_count
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -106,6 +106,22 @@ def _rows(text: str, delimiter: str, most: int) -> list[list[str]]:
     return rows
 
 
+def _even_rows(text: str, delimiter: str) -> EvenRows | None:
+    """The rows of a text that needs no parsing: without quotes, padding or uneven lines."""
+    text = text.replace("\r\n", "\n").removesuffix("\n")
+    if any(mark in text for mark in ('"', "\r", "\0", "\n ", f"{delimiter} ")) or text[:1] == " ":
+        return None
+    lines = text.split("\n")
+    counts = set(map(str.count, lines, repeat(delimiter)))
+    if len(counts) > 1 or 0 in counts or max(map(len, lines)) > csv.field_size_limit():
+        return None
+    cells: list[str] = []
+    for start in range(0, len(lines), _ROWS_AT_ONCE):
+        cells += delimiter.join(lines[start : start + _ROWS_AT_ONCE]).split(delimiter)
+        progress.advance("Reading", min(start + _ROWS_AT_ONCE, len(lines)), len(lines))
+    return EvenRows(cells, counts.pop() + 1)
+
+
 def _check_quotes(rows: list[list[str]], delimiter: str) -> None:
     """A quote that is never closed swallows the rows after it. A remark of two lines does not."""
     width = max(map(len, rows[:HEADER_ROWS]))
@@ -141,6 +157,8 @@ def read_delimited(data: bytes, score: Callable[[Grid], int], encoding: str | No
     # Counting lines refuses an oversized file before the work of splitting it.
     if '"' not in text:
         check_row_count(text.strip().count("\n") - HEADER_ROWS, "The file")
+    if even := _even_rows(text, delimiter):
+        return Grid(even, delimiter=delimiter, notices=notices)
     rows = _rows(text, delimiter, 2 * MAX_ROWS)
     check_row_count(len(rows) - HEADER_ROWS, "The file")
     if '"' in text and len(rows) < len(text.splitlines()):

@@ -1,7 +1,7 @@
 """Rows of a table that are no items: totals, section headings and footnotes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -87,7 +87,10 @@ def totals_in(catalogue: Catalogue, key: str | None) -> list[int]:
 
 
 def remarks_in(
-    catalogue: Catalogue, cells: Sequence[Sequence[object]], after_gap: set[int], key: str | None
+    catalogue: Catalogue,
+    cells_of: Callable[[int], Sequence[object]],
+    after_gap: set[int],
+    key: str | None,
 ) -> list[int]:
     """Headings and footnotes. `after_gap` are the rows under a blank row or a total."""
     has_value = np.zeros(catalogue.size, dtype=bool)
@@ -96,14 +99,14 @@ def remarks_in(
     empty = [row for row in (~has_value).nonzero()[0].tolist() if row not in catalogue.blank_rows]
     if not empty or not has_value.any():
         return []
-    example = cells[int(has_value.argmax())]
+    example = cells_of(int(has_value.argmax()))
     usual = sum(not is_blank(cell) for cell in example)
     keys = texts_of(catalogue.carried[key]) if key else [""] * catalogue.size
     known = [keys[row] for row in has_value.nonzero()[0][:200].tolist()]
     are_codes = all(re.search(r"\d", name) for name in known)
     found: list[int] = []
     for row in empty:
-        filled = [text(cell) for cell in cells[row] if not is_blank(cell)]
+        filled = [text(cell) for cell in cells_of(row) if not is_blank(cell)]
         start, is_alone = filled[0], len(set(filled)) == 1
         looks_like_text = (
             start.endswith(":")

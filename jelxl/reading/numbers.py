@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -31,6 +31,8 @@ _DIGITS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_SAMPLE = 20_000
+_TWO_MARKS = re.compile(r",|\.[^.\n]*\.")
 _PLAIN_TEXT = re.compile(r"[0-9.eE+\-\n]*")
 _THREE_DECIMALS = re.compile(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$", re.MULTILINE)
 _LOOKALIKES = str.maketrans(
@@ -97,9 +99,16 @@ def allows_zero(field: Field) -> bool:
 
 def marks_shown(cells: Iterable[object]) -> set[str]:
     """The decimal marks that these cells cannot be read without."""
-    texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    may_show_a_comma = _TWO_MARKS.search("\n".join(texts)) is not None
     marks: set[str] = set()
+    seen: set[str] = set()
     for text in texts:
+        if marks and not may_show_a_comma:
+            break
+        if text in seen or not ("." in text or "," in text):
+            continue
+        seen.add(text)
         # Once a point has been seen, only a comma can add anything.
         if "." in marks and "," not in text and text.count(".") == 1:
             continue
@@ -243,15 +252,25 @@ def _plain_numbers(cells: Cells, marks: DecimalMarks) -> Floats | None:
         if kinds == {float, str} and not any(cell for cell in cells if type(cell) is str):
             return np.array([math.nan if cell == "" else cell for cell in cells], dtype=float)
         if kinds == {str}:
-            texts: Sequence[str] = cells  # type: ignore[assignment]
-            joined = "\n".join(texts)
-            if _PLAIN_TEXT.fullmatch(joined) and (
-                not _THREE_DECIMALS.search(joined) or marks.choose(cells, ".") == "."
-            ):
-                return np.array([float(text) if text else math.nan for text in texts])
+            return _plain_texts(cast(Sequence[str], cells), marks)
     except (ValueError, OverflowError):
         pass  # reading cell by cell will name the culprit
     return None
+
+
+def _plain_texts(cells: Sequence[str], marks: DecimalMarks) -> Floats | None:
+    # Prices and counts repeat, and looking one up is quicker than reading it again.
+    repeats = len(set(cells[:_SAMPLE])) < min(len(cells), _SAMPLE) / 2
+    texts = list(set(cells)) if repeats else cells
+    joined = "\n".join(texts)
+    if not _PLAIN_TEXT.fullmatch(joined) or (
+        _THREE_DECIMALS.search(joined) and marks.choose(cells, ".") != "."
+    ):
+        return None
+    numbers = map(float, texts if all(texts) else [text or "nan" for text in texts])
+    if repeats:
+        numbers = map(dict(zip(texts, numbers, strict=True)).__getitem__, cells)
+    return np.fromiter(numbers, float, len(cells))
 
 
 def _read_choice(cell: object, label: Label) -> float:

@@ -3,14 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
-from itertools import pairwise, zip_longest
-from typing import NamedTuple
+from functools import cache, reduce
+from itertools import pairwise
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from jelxl.errors import InputError
-from jelxl.formats.cells import Grid, Unreadable, check_row_count, column_letters, is_blank
+from jelxl.formats.cells import (
+    EvenRows,
+    Grid,
+    Unreadable,
+    check_row_count,
+    column_letters,
+    is_blank,
+)
 from jelxl.reading import blocks, joins, non_items
 from jelxl.reading.account import Entry, Topic
 from jelxl.reading.catalogue import Catalogue, Column, Place, fixed_place
@@ -100,32 +107,26 @@ def _completes(labels: list[str], lower: list[str], context: Context) -> bool:
     return sum(map(bool, is_known)) >= max(2, len(is_known) / 2)
 
 
+def _is_no_figure(cell: object) -> bool:
+    return not (cell[:1].isdigit() if type(cell) is str else type(cell) is float)
+
+
 def _further_headers(grid: Grid, header: Header, context: Context) -> list[int]:
     """Rows that start another table, or repeat the header as a printed report does."""
-    at = next((at for at, label in enumerate(header.labels) if context.name_in(label)), 0)
-    figures = [
-        at
-        for at, label in enumerate(header.labels)
-        if context.name_in(label) in context.vocabulary.fields
-    ]
-    at = figures[0] if figures else at
+    name_in, fields = cache(context.name_in), context.vocabulary.fields
+    named = {at: name for at, label in enumerate(header.labels) if (name := name_in(label))}
+    figures = [at for at, name in named.items() if name in fields and not fields[name].choices]
+    at, rows = (figures or list(named) or [0])[0], grid.rows
+    # A header has no number where the items have one, which rules out nearly every row.
+    possible = grid.rows_where(at, range(header.first + 1, len(rows) - 1), _is_no_figure)
     found: list[int] = []
-    for row in range(header.first + 1, len(grid.rows) - 1):
-        cells = grid.rows[row]
-        cell = cells[at] if at < len(cells) else ""
-        # A header has no number where the items have one, which rules out nearly every row.
-        if (
-            type(cell) is float
-            or (type(cell) is str and cell[:1].isdigit())
-            or row - 1 in found[-1:]
-        ):
+    for row in possible:
+        words = [cell for cell in rows[row] if type(cell) is str and cell[:1].isalpha()]
+        if len(words) < 2 or row - 1 in found[-1:] or not _only_text(rows[row]):
             continue
-        words = [cell for cell in cells if type(cell) is str and cell[:1].isalpha()]
-        names = {context.name_in(word) for word in words} - {None} if len(words) > 1 else set()
-        if (
-            len(names) >= max(2, len(words) / 2)
-            and _only_text(cells)
-            and (ITEM in names or len(names & context.vocabulary.fields.keys()) > 1)
+        names = set(map(name_in, words)) - {None}
+        if len(names) >= max(2, len(words) / 2) and (
+            ITEM in names or len(names & fields.keys()) > 1
         ):
             found.append(row)
     return found
@@ -164,7 +165,10 @@ def _shared_inputs(grid: Grid, rows: range, context: Context) -> Catalogue | Non
 
 def _columns_of(grid: Grid, header: Header, rows: Sequence[int], context: Context) -> list[Column]:
     filler = "" if grid.delimiter else None
-    cells = list(zip_longest(*(grid.rows[row] for row in rows), fillvalue=filler))
+    cells = [
+        column[rows.start : rows.stop] if isinstance(rows, range) else [column[row] for row in rows]
+        for column in grid.columns
+    ]
     cells += [(filler,) * len(rows)] * (len(header.labels) - len(cells))
 
     def place_in(column: int) -> Place:
@@ -181,7 +185,7 @@ def _columns_of(grid: Grid, header: Header, rows: Sequence[int], context: Contex
                 f"{field.name}{grid.place(header.row, at)}: the unit {quoted(unit)} is not "
                 f"understood. Give it in {field.unit.value or 'its own terms'}."
             )
-        if grid.delimiter and not field and "\n'" in "\n" + "\n".join(map(str, values)):
+        if grid.delimiter and not field and "'" in "".join(cast(Sequence[str], values)):
             # The apostrophe that keeps such text from running as a formula is not part of it.
             values = tuple(v[1:] if isinstance(v, str) and _ESCAPED.match(v) else v for v in values)
         label = label or f"column {column_letters(grid.left + at)}"
@@ -202,14 +206,20 @@ def _one_table(grid: Grid, header: Header, end: int, context: Context) -> Catalo
                 return True
         return False
 
-    filled = [row for row in range(header.first, end) if is_filled(grid.rows[row])]
+    def is_doubtful(first: object) -> bool:
+        return 0 in live or type(first) is not str or not first[:1].isalnum()
+
+    filled: Sequence[int] = range(header.first, end)
+    doubtful = grid.rows_where(0, range(header.first, end), is_doubtful)
+    if empty := {row for row in doubtful if not is_filled(grid.rows[row])}:
+        filled = [row for row in filled if row not in empty]
     if not filled:
         return None
     rows = range(header.row + 1, filled[-1] + 1) if context.keep_blank_rows else filled
     check_row_count(len(rows), "The table")
     table = from_columns(_columns_of(grid, header, filled, context), len(filled), True, context)
     table.row_place = lambda item: grid.place(filled[item])
-    if grid.delimiter:
+    if grid.delimiter and not isinstance(grid.rows, EvenRows):
         _check_row_lengths(grid, header, filled, table)
     is_item = _leave_out_others(grid, filled, table)
     if header.first > header.row + 1 and any(header.units):
@@ -226,15 +236,20 @@ def _one_table(grid: Grid, header: Header, end: int, context: Context) -> Catalo
     return replace(table.take(position), blank_rows=set((position < 0).nonzero()[0].tolist()))
 
 
-def _leave_out_others(grid: Grid, rows: list[int], table: Catalogue) -> np.ndarray:
+def _leave_out_others(grid: Grid, rows: Sequence[int], table: Catalogue) -> np.ndarray:
     key = table.name_column()
     totals = non_items.totals_in(table, key)
-    gaps = set((np.flatnonzero(np.diff(rows) > 1) + 1).tolist()) | {row + 1 for row in totals}
-    cells = [grid.rows[row] for row in rows]
-    remarks = [row for row in non_items.remarks_in(table, cells, gaps, key) if row not in totals]
+    gaps = {row + 1 for row in totals}
+    if not isinstance(rows, range):
+        gaps |= set((np.flatnonzero(np.diff(rows) > 1) + 1).tolist())
+
+    def cells_of(item: int) -> Sequence[object]:
+        return grid.rows[rows[item]]
+
+    remarks = [row for row in non_items.remarks_in(table, cells_of, gaps, key) if row not in totals]
     for found, what in ((totals, "Totals"), (remarks, "Headings and footnotes")):
         if found:
-            starts = (non_items.title_of(cells[row]) for row in found)
+            starts = (non_items.title_of(cells_of(row)) for row in found)
             listed = (
                 f"{quoted(start)}{grid.place(rows[row])}"
                 for start, row in zip(starts, found, strict=True)
@@ -249,7 +264,7 @@ def _check_row_lengths(grid: Grid, header: Header, rows: Sequence[int], table: C
     """A stray delimiter shifts every later value into the wrong column."""
     width = max(len(cells) for cells in grid.rows[header.row : header.first])
     named = max(at for at, label in enumerate(header.labels) if label.strip()) + 1
-    lengths = np.fromiter((len(grid.rows[row]) for row in rows), int, len(rows))
+    lengths = np.fromiter(map(len, map(grid.rows.__getitem__, rows)), int, len(rows))
     for item in ((lengths < named) | (lengths > width)).nonzero()[0].tolist():
         cells, number = grid.rows[rows[item]], rows[item] + 1
         if len(cells) < named:

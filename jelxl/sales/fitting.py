@@ -61,7 +61,9 @@ class _Tally:
     sold_out: dict[int, list[str]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Floats:
-        return self.numbers.setdefault(name, np.full(self.size, np.nan))
+        if name not in self.numbers:
+            self.numbers[name] = np.full(self.size, np.nan)
+        return self.numbers[name]
 
 
 def _panels(
@@ -128,7 +130,7 @@ def _curves(panel: Panel, some: Ints, history: History, tally: _Tally, curve: st
 
 
 def _verdict(tally: _Tally, item: int, curve: str | None) -> tuple[str, str]:
-    count, needed = int(np.nan_to_num(tally["periods"][item])), tally["needed"][item]
+    count, needed = int(max(0.0, tally["periods"][item])), tally["needed"][item]
     if count and np.isnan(tally["current_price"][item]):
         return "too_few_points", "No period has a price, so only demand is given."
     if needed != 0:

@@ -51,9 +51,11 @@ class Panel:
         )
         terms = [np.log(relative)] if curve == "isoelastic" else [relative - 1]
         terms += [(relative - 1) ** 2] * (curve == "quadratic")
-        return np.concatenate(
-            (np.stack([np.ones(relative.shape), *terms], axis=2), self.controls[rows]), axis=2
-        )
+        # Each column lies in one run of memory, which the regressions' products are quickest on.
+        columns = [one[:, None] for one in (np.ones(relative.shape), *terms)]
+        columns.append(self.controls[rows].transpose(0, 2, 1))
+        shape = (len(relative), sum(part.shape[1] for part in columns), relative.shape[1])
+        return np.concatenate(columns, axis=1, out=np.empty(shape)).transpose(0, 2, 1)
 
     def has(self, part: str) -> Bools:
         return np.asarray(self.controls[:, :, self.parts[part]].any(axis=(1, 2)))

@@ -6,7 +6,7 @@ openpyxl takes 20 µs a cell. It still writes all else, so such a table has the 
 import datetime
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -39,9 +39,9 @@ _ANNOUNCEMENTS = {
 }
 
 
-def storable(text: str) -> str:
+def storable(text: str, longest: int | None = _LONGEST_TEXT) -> str:
     """A workbook holds a control character as _x001B_, so text that looks so is coded too."""
-    text = _HALF_A_CHARACTER.sub("\ufffd", text[:_LONGEST_TEXT])
+    text = _HALF_A_CHARACTER.sub("\ufffd", text[:longest])
     return _NEEDS_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
@@ -56,7 +56,11 @@ class SharedTexts:
         """A workbook's parts with this list. openpyxl keeps its own texts in their cells."""
         if not self._numbers:
             return parts
-        texts = (escape(storable(text)) for text in self._numbers)
+        texts: Iterable[str] = self._numbers
+        if escape(storable(whole := " ".join(texts), None)) != whole or (
+            max(map(len, texts)) > _LONGEST_TEXT
+        ):
+            texts = (escape(storable(text)) for text in texts)
         items = "".join(f'<si><t xml:space="preserve">{text}</t></si>' for text in texts)
         listed = f'<sst xmlns="{_MAIN}" uniqueCount="{len(self._numbers)}">{items}</sst>'
         announced = {
@@ -96,7 +100,7 @@ class LongTable:
                 starts[row] = start(formats[row], True)
             return series.cells, starts
         cells = series.cells.tolist() if isinstance(series.cells, np.ndarray) else series.cells
-        texts = {cell: self._rest(cell, series) for cell in {c for c in cells if type(c) is str}}
+        texts = self._rests_of_texts({cell for cell in cells if type(cell) is str}, series)
         blank = self._rest(None, series)
         rests = [
             texts[c] if type(c) is str else blank if c is None else self._rest(c, series)
@@ -108,6 +112,16 @@ class LongTable:
             needed = [tall.get(cell, 1) if type(cell) is str else 1 for cell in cells]
             self._lines = np.maximum(self._lines, needed)
         return None, rests
+
+    def _rests_of_texts(self, texts: set[str], series: Series) -> dict[str, str]:
+        """As `_rest` gives them, with the usual style looked up once."""
+        start = f' s="{self._style(Cell(None, series.format, series.style), True, False)}" t="s">'
+        return {
+            text: f"{start}<v>{self._texts.number_of(text)}</v></c>"
+            if text[:1].isalnum()
+            else self._rest(text, series)
+            for text in texts
+        }
 
     def _rest(self, value: object, series: Series) -> str:
         cell = Cell(None, series.format, series.style)

@@ -1,6 +1,7 @@
 """Units written with a label or a value, as the conversion that they call for."""
 
 import re
+from functools import lru_cache
 from math import sqrt
 from typing import NamedTuple
 
@@ -82,6 +83,7 @@ def unit_word(written: str) -> str:
     return "case" if word == "cs" else _SAME_WORD.get(word, word)
 
 
+@lru_cache(maxsize=4096)
 def is_unit_word(written: str) -> bool:
     return unit_word(written) in _UNIT_WORDS or re.fullmatch(CURRENCY, written) is not None
 
