@@ -58,22 +58,30 @@ def cycle_without_decay(
         return np.fmin(np.sqrt(twice_fixed / holding), HORIZON)
     earning, paying = (0.0 if rate is None else rate for rate in (earned, costs.paying))
     due = costs.terms.delay * costs.terms.delay
-    short = twice_fixed / np.maximum(holding + earning, 0.0)
-    long = (twice_fixed + (paying - earning) * due) / (holding + paying)
-    long = np.where(holding + paying > 0, long, np.inf)
-    return np.fmin(np.sqrt(np.where(short <= due, short, long)), HORIZON)
+    early = holding + earning
+    # The square of the interval: its part before payment is due, and its part after.
+    before: Floats = np.minimum(twice_fixed / np.maximum(early, 0.0), due)
+    after: Floats = np.maximum(twice_fixed - early * due, 0.0) / np.maximum(
+        holding + paying, 1e-300
+    )
+    return np.fmin(np.sqrt(before + after), HORIZON)
 
 
 def _lengthening(
     time: Floats, theta: Floats, carrying: Floats, fixed: Floats, *credit: Floats
 ) -> Floats:
     """The log of what a longer cycle costs over what it saves. The best cycle makes it zero."""
-    cost = carrying * (time * grow(theta, time) - area(theta, time))
+
+    def added_stock(held_for: Floats) -> Floats:
+        """T·grow − area, with grow as t + θ·area."""
+        return time * held_for + (theta * time - 1) * area(theta, held_for)
+
+    cost = carrying * added_stock(time)
     if credit:
         earning, paying, delay = credit
         late = np.maximum(time - delay, 0.0)
         cost += earning * (time - late) ** 2 / 2
-        cost += paying * (time * grow(theta, late) - area(theta, late))
+        cost += paying * added_stock(late)
     return np.log(cost / fixed)
 
 

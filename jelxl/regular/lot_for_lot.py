@@ -134,14 +134,15 @@ def _longest_cycle(theta: Floats, theta_v: Floats, rho: Floats, enough: Floats) 
     )
     most = np.fmin(np.fmin(2 * spare / theta, np.exp(spare) / theta_v), HORIZON)
     start = np.minimum(2 * spare / (theta + theta_v), most)
-    longest[tight] = rising_root(_overrun, start, most, 1.0, theta, theta_v, spare)
+    longest[tight] = rising_root(_overrun, start, most, 1.0, theta, theta_v, spare, error=1e-15)
     return longest
 
 
 def _lengthening(time: Floats, *terms: Floats) -> Floats:
     """The log of what a longer cycle costs the two firms over what it saves them."""
     theta, theta_v, demand, rate, carrying, keeping, ordering, setup, *published = terms
-    cover = grow(theta, time)
+    stocked = area(theta, time)
+    cover = time + theta * stocked
     share = cover * demand / rate
     making = lasts(-theta_v, share)
     held = area(-theta_v, making)
@@ -152,7 +153,7 @@ def _lengthening(time: Floats, *terms: Floats) -> Floats:
         weight = np.where(published[0] > 0, (time / making) ** 2 * pace, 1.0)
         vendor = np.where(published[0] > 0, weight * (making * share - held), vendor)
         setup = setup * weight
-    cost = carrying * demand * (time * cover - area(theta, time)) + keeping * rate * vendor
+    cost = carrying * demand * (time * cover - stocked) + keeping * rate * vendor
     return np.log(cost / (ordering + setup))
 
 

@@ -9,11 +9,17 @@ from jelxl.search.peaks import MOST_STEPS
 
 
 def rising_root(
-    log_ratio: Callable[..., Floats], start: Floats, high: Floats, power: float, *terms: Floats
+    log_ratio: Callable[..., Floats],
+    start: Floats,
+    high: Floats,
+    power: float,
+    *terms: Floats,
+    error: float = 1e-9,
 ) -> Floats:
     """Where `log_ratio(x, *terms)` rises through zero, or `high` if that comes first.
 
     Secant steps inside a bracket. Near `start` the ratio should grow about as x to `power`.
+    The usual `error` suits the root of a slope, where the peak's height is off by its square.
     """
     shape = start.shape
     top, *flat = (np.broadcast_to(column, shape).ravel() for column in (np.log(high), *terms))
@@ -31,8 +37,11 @@ def rising_root(
         astray = ~((target >= left) & (target <= right) & (np.abs(target - here) < 8))
         if astray.any():
             target = np.where(astray, between((left + right) / 2, here - 2, here + 2), target)
+        # The error that a secant step leaves is about the product of the last two steps.
+        earlier = np.abs(here - last) if count else 1.0
         last, last_value, here = here, value, np.minimum(target, top)
-        done = ~(np.abs(here - last) > 1e-9)
+        step = np.abs(here - last)
+        done = ~((step > 1e-9) & ((step * earlier > error) | astray))
         if done.any():
             roots[rows] = here
             going = (~done).nonzero()[0]
