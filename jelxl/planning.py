@@ -66,16 +66,16 @@ def _say_defaults(catalogue: Catalogue, results: Results) -> None:
         ),
         (
             times_orders & ~has("lead_time_days"),
-            "With no lead_time_days, an order arrives at once.",
+            "An item with no lead_time_days arrives at once.",
         ),
         (
             times_orders & ~has("review_days"),
-            "With no review_days, an order is due only once stock is down to its reorder point. "
+            "An item with no review_days is due only once it is down to its reorder point. "
             "If you order weekly, give review_days as 7.",
         ),
         (
             times_orders & has("current_price") & ~has("elasticity") & ~has("demand_a"),
-            "With no elasticity, the selling price is held.",
+            "An item with no elasticity keeps its selling price.",
         ),
     )
     for applies, sentence in defaults:

@@ -1,6 +1,8 @@
 """Fit sales and Plan orders, pressed in a real LibreOffice and in the VBA interpreter."""
 
 import math
+import shutil
+from pathlib import Path
 
 import pytest
 from openpyxl import Workbook, load_workbook
@@ -125,3 +127,16 @@ def test_the_walk_through_ends_in_the_commands_orders(press, jelxl_command, tmp_
     assert orders(after) == orders(by_command, "Orders")
     later = [row["Units"] for row in records(by_command["Later"], "Units")]
     assert [row["Units"] for row in records(after["JEL Later"], "Units")] == later
+
+
+def test_in_calc_copied_charts_keep_their_place_and_their_names(soffice, profile, tmp_path):
+    path = shutil.copy(ROOT / "workbooks" / "walk_through.xlsx", tmp_path)
+    steps = 'doc.CurrentController.setActiveSheet(doc.Sheets.getByName("Sales"))\nJelFit\nJelPlan\n'
+    after = load_workbook(run_in_calc(soffice, profile, Path(path), steps))
+    summary = after["JEL Summary"]
+    last_total = next(
+        row[0].row for row in summary if row[0].value == "Extra spend on buying ahead"
+    )
+    assert [chart.anchor._from.row >= last_total for chart in summary._charts] == [True, True]
+    names = [series.tx.strRef.strCache.pt[0].v for series in after["JEL Curves"]._charts[0].series]
+    assert names == ["Sold", "On promotion", "Fitted"]

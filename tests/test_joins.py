@@ -44,6 +44,7 @@ def test_an_item_that_a_table_lacks_is_named_and_not_due(joined):
 def test_stock_in_several_places_is_added_up(joined):
     run = joined("SKU,Warehouse,On hand\nA-1,North,60\n123,North,0\nA-1,South,40\n")
     assert column(run, "order_in_days") == pytest.approx([365 / 12, 0])
+    assert [row["Warehouse"] for row in run.rows] == ["several", "North"]
 
 
 def test_later_tables_override_earlier_ones_and_set_overrides_all(joined):

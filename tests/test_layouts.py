@@ -9,6 +9,7 @@ import pytest
 from openpyxl import Workbook, load_workbook
 
 import jelxl
+from jelxl.formats.workbooks import sheets_of
 
 HEADER = ["Item", "Selling price", "Annual demand", "Unit cost", "Order cost", "Holding cost"]
 ITEMS = [["Nut", 9, 2700, 5, 150, 4], ["Pin", 7, 800, 3, 25, 1], ["Rod", 30, 500, 20, 40, 4]]
@@ -186,7 +187,7 @@ def test_the_limits_of_reading_are_named(solve):
 def test_text_stays_text_in_a_workbook(solve, tmp_path):
     text = pd.DataFrame([["_x0041_", *ITEMS[0][1:]]], columns=HEADER).to_csv(index=False)
     solve(text, "-o", tmp_path / "out.xlsx")
-    assert jelxl.read_table(tmp_path / "out.xlsx")["item"][0] == "_x0041_"
+    assert sheets_of((tmp_path / "out.xlsx").read_bytes())[0].rows()[1][0] == "_x0041_"
 
 
 def test_a_reports_total_leaves_out_the_subtotals(solve, jelxl_command, tmp_path):

@@ -217,10 +217,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _run(argv)
     except (InputError, NoSolution) as error:
         trouble = str(error)
-    except BrokenPipeError:
-        _stop_writing()  # the reader, such as `head`, has seen enough
-        return ALL_OK
     except OSError as error:
+        closed = errno.EINVAL if sys.platform == "win32" else errno.EPIPE
+        if error.errno in (errno.EPIPE, closed) and error.filename is None:
+            _stop_writing()  # the reader, such as `head`, has seen enough
+            return ALL_OK
         is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         trouble = f"{error}. Check the path and its permissions."
         trouble = (

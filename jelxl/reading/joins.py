@@ -213,7 +213,8 @@ def join(base: Catalogue, extra: Catalogue, source: str) -> Catalogue:
         for other in others if name in extra.values else ():
             base = base.without(other, extra.has_cell(name))
     _merge_carried(base, extra, link)
-    read = base.roles.get("read", []) + extra.roles["read"]
+    overridden = [label for name, label in base.newly_read.items() if name in extra.values]
+    read = base.roles.get("read", []) + overridden + extra.roles["read"]
     whole = replace(base, is_table=True).overridden_by(replace(extra, blank_rows=set()))
     whole.is_table = base.is_table or whole.size > 1
     whole.roles = {

@@ -9,6 +9,7 @@ from jelxl.reading.catalogue import Catalogue
 from jelxl.records import Bools, Floats, Ints
 from jelxl.vocabulary.fields import BREAKS, MOST_BREAKS
 from jelxl.vocabulary.labels import counted
+from jelxl.vocabulary.phrases import ORDER_NUMBER, PLACE
 
 WHOLE_ROW = "row"  # the key of faults that belong to no one input
 _ADDED_UP = ("stock_on_hand", "on_order")
@@ -86,6 +87,10 @@ def one_row_each(table: Catalogue, group: Ints) -> Catalogue:
         _add_breaks(merged, groups, is_list)
     summed = int(((groups.counts > 1) & ~is_list).sum())
     if summed and (names := [name for name in _ADDED_UP if name in table.values]):
+        for label in (*table.roles.get(PLACE, ()), *table.roles.get(ORDER_NUMBER, ())):
+            # The first row's place would pass for the place of the whole sum.
+            pairs = zip(merged.carried[label], groups.counts.tolist(), strict=True)
+            merged.carried[label] = [cell if count == 1 else "several" for cell, count in pairs]
         merged.say(
             Topic.JOINED,
             f"{' and '.join(names)} added up over the rows of {counted(summed, 'item')}",

@@ -14,7 +14,7 @@ from jelxl.sheets.order_lists import filled
 from jelxl.sheets.page import Cell, Page, Series, figures
 from jelxl.vocabulary.fields import Unit
 from jelxl.vocabulary.labels import counted, is_carried, some_of
-from jelxl.vocabulary.phrases import DESCRIPTION, SUPPLIER
+from jelxl.vocabulary.phrases import DESCRIPTION, ITEM, SUPPLIER
 
 _TOP_ITEMS, _TOP_SUPPLIERS = 12, 40
 
@@ -37,6 +37,7 @@ def _items_page(name: str, book: OrderBook) -> Page:
     catalogue, number, rows = book.catalogue, book.results.number, _ranking(book)
     shown = [
         catalogue.name_column(),
+        ITEM,  # the key of a table that was joined on
         *(catalogue.roles.get(r, [""])[0] for r in (DESCRIPTION, SUPPLIER)),
     ]
     others = [

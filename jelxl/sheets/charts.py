@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from openpyxl.chart import BarChart, Reference, ScatterChart, Series
 from openpyxl.chart.data_source import AxDataSource, NumData, NumVal, StrData, StrRef, StrVal
+from openpyxl.chart.series import SeriesLabel
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
 from openpyxl.chart.title import Title
@@ -83,6 +84,12 @@ def _column(page: Page, column: int, first: int, count: int) -> Reference:
     )
 
 
+def _headed(page: Page, column: int, first: int, name: str) -> SeriesLabel:
+    """A series is named by its header's cell, since Calc drops a plain name in copying a sheet."""
+    header = str(_column(page, column, first - 1, 1))
+    return SeriesLabel(StrRef(header, StrData(1, [StrVal(0, name)])))
+
+
 def _stored(values: Sequence[Any]) -> NumData:
     """A chart's own copy of its figures, which is all that a preview or Protected View shows."""
     points = [NumVal(at, v=value) for at, value in enumerate(values) if math.isfinite(value)]
@@ -99,10 +106,11 @@ def line_chart(page: Page, title: str, x: Axis, y: Axis, lines: Sequence[Line]) 
     lines = [line for line in lines if any(map(math.isfinite, line.y))]
     for line in lines:
         rows = zip(figures(line.x, x.unit), figures(line.y, y.unit), strict=True)
-        page.say(f"{title}: {line.name}", "subtitle")
-        first = page.table([x.title, y.title], rows)
+        page.say(f"{title}: {y.title}", "subtitle")
+        first = page.table([x.title, line.name], rows)
         across, up = (_column(page, at, first, len(line.x)) for at in (1, 2))
-        series = Series(up, across, title=line.name)
+        series = Series(up, across)
+        series.tx = _headed(page, 2, first, line.name)
         series.xVal.numRef.numCache, series.yVal.numRef.numCache = _stored(line.x), _stored(line.y)
         stroke = series.graphicalProperties.line
         stroke.solidFill, stroke.width = line.colour, 57150 if line.look == "thick" else 22225
@@ -137,7 +145,8 @@ def bar_chart(
     columns = [figures(values, value.unit) for values in bars.values()]
     first = page.table([category, *bars], zip(labels, *columns, strict=True))
     for at, (name, colour) in enumerate(zip(bars, (BLUE, ORANGE), strict=False), 2):
-        series = Series(_column(page, at, first, len(labels)), title=name)
+        series = Series(_column(page, at, first, len(labels)))
+        series.tx = _headed(page, at, first, name)
         series.graphicalProperties.solidFill, series.invertIfNegative = colour, False
         series.val.numRef.numCache = _stored(bars[name])
         source = str(_column(page, 1, first, len(labels)))

@@ -217,7 +217,10 @@ def _width_of(cell: Cell) -> float:
     length = len(text) if text.isascii() else sum(1 + (ord(c) > 0x2E80) for c in text)
     if cell.style == "header":
         # Room for a filter button; long headers wrap onto two lines.
-        return min(max(length * 0.6 + 2, *map(len, text.split() or [""])) + 5, _WIDEST_TEXT)
+        return min(
+            max(length * 0.6 + 2, min(length, 12), *map(len, text.split() or [""])) + 5,
+            _WIDEST_TEXT,
+        )
     return min(length * 1.08 + 3.5, _WIDEST_TEXT)
 
 

@@ -178,9 +178,13 @@ def _copy_sheets(path: str, document: Any) -> None:
         for name in source.Sheets.ElementNames:
             document.Sheets.importSheet(source, name, document.Sheets.Count)
         for sheet in source.Sheets:
+            copy = document.Sheets.getByName(sheet.Name)
+            # Calc places a copied chart before it sets the heights and widths around it.
+            for chart, moved in zip(sheet.DrawPage, copy.DrawPage):  # noqa: B905  # Python 3.8
+                moved.Position, moved.Size = chart.Position, chart.Size
             # A copied formula would still point at the other sheets of the temporary file.
             for cell in sheet.queryContentCells(_FORMULAS).Cells:
-                at, copy = cell.CellAddress, document.Sheets.getByName(sheet.Name)
+                at = cell.CellAddress
                 copy.getCellByPosition(at.Column, at.Row).Formula = cell.Formula
         document.CurrentController.setActiveSheet(document.Sheets.getByIndex(first))
     finally:
