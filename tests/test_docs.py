@@ -40,7 +40,9 @@ def test_command_examples(jelxl_command, folder, page):
     for example in "".join(blocks(page, "console")).split("$ jelxl ")[1:]:
         command, _, shown = example.partition("\n")
         run = jelxl_command(*shlex.split(command))
-        assert (run.status, (run.err + run.out).split()) == (0, shown.split()), command
+        # Three dots stand for an account of the reading that another page has shown.
+        printed = ("...\n" if shown.startswith("...") else run.err) + run.out
+        assert (run.status, printed.split()) == (int("Missing:" in shown), shown.split()), command
 
 
 def test_links():

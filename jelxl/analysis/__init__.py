@@ -1,1 +1,1 @@
-"""Questions that take many solves: sweeps, break-even, risk, demand fits and budgets."""
+"""Questions that take many solves: sweeps, break-even, risk, budgets and order lists."""

@@ -11,6 +11,7 @@ DATE = "yyyy-mm-dd"
 PERCENT = "0.0%"
 PERCENT_CHANGE = "+0.00%;-0.00%;0.00%"
 _CENTS = (Unit.PRICE, Unit.STOCK_COST)
+_SUMS = (Unit.MONEY, Unit.MONEY_A_YEAR)
 _PERCENT_UNITS = (Unit.RATE, Unit.FRACTION)
 
 
@@ -20,7 +21,7 @@ def _decimals(unit: Unit, size: float) -> int:
         return 0
     if unit in _CENTS:
         return min(max(4 - leading, 2), 8)
-    if unit in (Unit.MONEY, Unit.MONEY_A_YEAR):
+    if unit in _SUMS:
         return 0 if leading > 3 else 2
     if unit is Unit.NONE:
         return min(max(4 - leading, 0), 10)
@@ -44,6 +45,7 @@ def number_format(unit: Unit, values: Iterable[object]) -> str:
     decimals, fewest = _decimals(unit, size), 2 if unit in _CENTS else 0
     while decimals > fewest and all(_ends_within(value, decimals - 1) for value in sizes):
         decimals -= 1
+    decimals += decimals == 1 and unit in _SUMS  # money has cents or none
     return "#,##0" + "." * bool(decimals) + "0" * decimals
 
 

@@ -16,7 +16,7 @@ from jelxl.sheets.page import Page
 from jelxl.solving import engine
 from jelxl.solving.result_table import Result
 from jelxl.vocabulary.outputs import OUTPUTS
-from jelxl.vocabulary.phrases import ITEM
+from jelxl.vocabulary.phrases import DESCRIPTION, ITEM
 
 
 @dataclass
@@ -29,7 +29,8 @@ class SolvedItem:
     def of(cls, item: Catalogue) -> "SolvedItem":
         result = engine.solve(item).one()
         named = ITEM in item.roles or item.is_table
-        return cls(sweeps.pinned(item), result, item.names()[0] if named else "")
+        names = [*item.names()[:1], *(item.texts(DESCRIPTION) or ())[:1]] * named
+        return cls(sweeps.pinned(item), result, ", ".join(filter(None, dict.fromkeys(names))))
 
     @property
     def model(self) -> Model:

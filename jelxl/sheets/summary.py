@@ -84,6 +84,8 @@ def _dated_steps(solved: SolvedItem, today: float | None) -> list[str]:
             f"Today's order is {solved.text('order_now')} units in all: what falls due before "
             "your next review, with any shortfall made up."
         )
+    elif now and orders[0].time * DAYS_PER_YEAR >= 1:
+        steps.append("The first order falls due before your next review, so place it today.")
     return steps
 
 

@@ -81,7 +81,10 @@ def what_is_missing(catalogue: Catalogue, results: Results) -> list[str]:
     """Where no row can be solved for want of an input: what was found, and how to give the rest."""
     if results.ok.any() or not (missing := lacking(catalogue)):
         return []
-    first = catalogue.given()
+    first = {
+        name: float(f"{value:.6g}") if isinstance(value, float) else value
+        for name, value in catalogue.given().items()
+    }
     found = (
         f"{name} ({quoted(first[name])}{', ...' * (catalogue.size > 1)})" if name in first else name
         for name in catalogue.values
