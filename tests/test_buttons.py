@@ -5,12 +5,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from openpyxl import Workbook, load_workbook
+from openpyxl import load_workbook
 from openpyxl.worksheet.datavalidation import DataValidationList
 
 from calc_host import run_in_calc
 from examples import ROOT
 from vba_host import Excel
+from workbook_files import book_of
 
 
 @pytest.fixture(params=["calc", "vba"])
@@ -52,16 +53,6 @@ def press(request, tmp_path):
         return after
 
     return in_calc if request.param == "calc" else in_vba
-
-
-def book_of(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 def records(sheet, heading):

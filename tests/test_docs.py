@@ -22,6 +22,7 @@ def folder(tmp_path, monkeypatch):
     for name in ("workbooks", "docs/guides"):
         shutil.copytree(ROOT / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("COLUMNS", raising=False)
 
 
 def blocks(page, language):

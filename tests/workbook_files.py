@@ -11,14 +11,18 @@ from openpyxl import Workbook
 ERROR = "#DIV/0!"
 
 
-def xlsx(path, sheets):
+def book_of(**sheets):
     book = Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
-    book.save(path)
+    return book
+
+
+def xlsx(path, sheets):
+    book_of(**sheets).save(path)
 
 
 def xls(path, sheets):
