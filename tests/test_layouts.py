@@ -126,6 +126,12 @@ def test_a_column_can_be_named_with_a_unit_or_set_aside(solve):
     assert sizes(solve(with_column("MOQ", 900), "--column", "MOQ=")) == {"Nut": 450}
 
 
+def test_a_price_is_told_from_a_cost_by_the_case_and_sales_by_their_unit(solve):
+    header = ["Item", "Cost/case", "Units/case", "Price", "Weekly sales (units)", *HEADER[4:]]
+    (row,) = solve([header, ["Milk", 9.6, 12, 1.29, 100, 20, 1]]).rows
+    assert (float(row["price"]), float(row["demand"])) == (1.29, 5200)
+
+
 def test_twelve_months_are_a_history(solve):
     months = [f"{datetime.date(2026, month, 1):%b}" for month in range(1, 13)]
     run = solve([["Item", "Order cost", "Holding cost", *months], ["Nut", 150, 4, *[200, 250] * 6]])

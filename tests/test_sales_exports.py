@@ -75,6 +75,16 @@ KINDS = {
         [("a", f"{d.month}/{d.day}/{d.year}", p, sold(p)) for d, p in weeks()[::-1]],
     ),
     "day first": (52, PLAIN, [("a", f"{d:%d.%m.%Y}", p, sold(p)) for d, p in weeks()]),
+    "a shop's orders": (
+        52,
+        "Lineitem sku,Created at,Lineitem price,Lineitem quantity",
+        [("a", f"{d} 09:15:00 -0500", p, sold(p)) for d, p in weeks()],
+    ),
+    "a stock ledger": (
+        52,
+        "Item No.,Posting Date,Invoiced Quantity,Sales Amount (Actual)",
+        [("a", d, -sold(p), p * sold(p)) for d, p in weeks()],
+    ),
     "a total": (52, PLAIN, [("a", d, p, sold(p)) for d, p in weeks()] + [("Total", "", 47, 727)]),
 }
 
@@ -85,6 +95,11 @@ def test_each_kind_gives_the_yearly_curve_and_the_newest_price(fit, kind):
     (item,) = fit(header, rows)[0].itertuples()
     assert (item.demand_curve, item.current_price) == ("linear", pytest.approx(PRICES[-1]))
     assert (item.demand_a, item.demand_b) == pytest.approx((120 * periods, 15 * periods))
+
+
+def test_a_ledger_that_holds_receipts_too_is_doubted(fit):
+    rows = [("a", d, p, units) for d, p in weeks() for units in (100, -sold(p))]
+    assert "Check: Units below 0 come to 61%" in fit(PLAIN, rows)[1]
 
 
 def test_quantity_tiers_are_no_evidence_of_elasticity(fit):

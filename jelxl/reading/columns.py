@@ -257,6 +257,12 @@ def _hint_about(catalogue: Catalogue, column: Column, vocabulary: Vocabulary) ->
             f"{quoted(header)} was not used. If those units are owed to customers and "
             "stock_on_hand does not allow for them, take them off it."
         )
+    if _has_words(header, "discount") and not vocabulary.meaning(header):
+        return (
+            f"{quoted(header)} was not used. Give a discount for quantity as break_quantity_1 and "
+            "break_price_1, one for paying early as cash_discount, and take any other off "
+            "supply_price."
+        )
     named, meaning = vocabulary.field_of(header), vocabulary.meaning(header)
     guesses = [named and named.name, meaning and meaning.name, vocabulary.near_miss(header)]
     guesses += [name for name, words in phrases.HINTS.items() if _has_words(header, words)][:1]

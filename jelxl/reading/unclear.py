@@ -54,8 +54,14 @@ class _Table:
 
     def is_mostly_above(self, at: int, name: str) -> bool | None:
         """Whether a column is above the one that is read as `name`; None if they do not overlap."""
-        other = self.numbers(next(n for n, match in enumerate(self.matches) if match.name == name))
-        own = self.numbers(at)
+        places = {match.name: place for place, match in enumerate(self.matches) if match.label}
+        own, other, label = (
+            self.numbers(at),
+            self.numbers(places[name]),
+            self.matches[places[name]].label,
+        )
+        if label and label.unit.packs and "pack_size" in places:
+            other = other / np.fmax(self.numbers(places["pack_size"]), 1)
         both = (own > 0) & (other > 0)
         return bool(np.mean(own[both] > other[both]) > 0.5) if both.any() else None
 
@@ -113,7 +119,9 @@ def _sales(table: _Table, at: int) -> str | None:
     words = words_of(table.columns[at].label)
     if words == ("volume",):
         return None  # by itself it is as often the item's size
-    in_units = table.has(kinds.REVENUE) or "volume" in words
+    in_units = table.has(kinds.REVENUE) or not {"volume", "unit", "units", "cases"}.isdisjoint(
+        words
+    )
     return "current_demand" if in_units and not table.has("demand_a") else None
 
 

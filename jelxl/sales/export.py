@@ -35,7 +35,7 @@ _PHRASES = {
     "price": "average|actual|net? sales|retail|shelf? price, price each, rate; list price",
     "units": "total|net? quantity|unit|volume sold|sales|invoiced|shipped?, number sold, sold, "
     "order|ordered quantity; demand, move, movement, count",
-    "revenue": "total|net? revenue|turnover, total|net? sales value|amount|revenue, "
+    "revenue": "total|net? revenue|turnover, total|net? sales value|amount|revenue actual?, "
     "line total|amount, extended price; net|total? amount, total, total price",
     "sales": "total|net? sales; gross sales",
     "supply_price": "purchase|supplier|supply price|cost, cost price, unit cost",
@@ -50,6 +50,7 @@ SALES = Vocabulary({field.name: field for field in _FIELDS}, phrases.ROLES | _PH
 ALL_ROWS = "all rows"
 _FIRST_KEYS = (ITEM, "sku", "product", "article")
 _MOST_MESSAGES = 10
+_MOSTLY = 3  # times as many units as go the other way
 
 
 class Lines(NamedTuple):
@@ -173,6 +174,21 @@ def _settle_sales(table: Catalogue) -> None:
         )
 
 
+def _as_sales(units: Floats, table: Catalogue) -> Floats:
+    """A stock ledger writes a sale below 0. One that holds receipts too is no list of sales."""
+    out, into = (np.nansum(np.clip(side, 0, 1e100)) for side in (-units, units))
+    if out > _MOSTLY * into:
+        table.say(Topic.ASSUMED, "Units below 0 are the sales, as in a stock ledger.")
+        return 0.0 - units
+    if into < _MOSTLY * out and np.count_nonzero(units < 0) > 2:
+        table.say(
+            Topic.DOUBT,
+            f"Units below 0 come to {out / into:.0%} of those above, and were taken for returns. "
+            "If the file holds receipts as well as sales, export the sales alone.",
+        )
+    return units
+
+
 def lines_of(table: Catalogue, item: Ints, more_faults: dict[int, str]) -> tuple[Lines, Ints]:
     """Also how many rows of each item were left out. The account says why."""
     _settle_sales(table)
@@ -200,7 +216,7 @@ def lines_of(table: Catalogue, item: Ints, more_faults: dict[int, str]) -> tuple
     faults = {
         row: text for row, name, text in range_faults(table, SALES.fields) if name not in spare
     } | more_faults
-    price = np.where((price > 0) & (price < np.inf), price, np.nan)
+    price, units = np.where((price > 0) & (price < np.inf), price, np.nan), _as_sales(units, table)
     # A period in which the item was not offered has neither price nor sales.
     offered = (price > 0) | (units != 0) & (units == units)
     has_prices = (

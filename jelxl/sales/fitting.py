@@ -194,7 +194,7 @@ def _columns(
         "supply_price": tally["cost"],
         **{name: where(ok, name) for name in ("min_price", "max_price")},
         "fit_elasticity": where(ok, "elasticity"),
-        "fit_standard_error": where(ok, "error"),
+        "fit_standard_error": where(ok, "error").round(12),
         "fit_observations": where(ok | is_held, "periods"),
         "fit_held_out_error": where(ok, "held_out_error"),
         "fit_status": statuses,

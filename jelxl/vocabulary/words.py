@@ -39,7 +39,7 @@ _IGNORED = {"the", "of", "for", "per", "in", "a", "an", "by", "s"}
 # Words that change nothing about what a figure is.
 _NEUTRAL = {
     "current", "estimate", "item", "product", "variant", "base", "default", "our", "ex", "excl",
-    "excluding", "vat", "tax", "not", "editable", "calculation",
+    "excluding", "vat", "tax", "not", "editable", "calculation", "lineitem",
 }
 # fmt: on
 _SPELLED = {other: word for word, others in _SPELLINGS.items() for other in others.split()}
