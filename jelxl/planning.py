@@ -9,7 +9,7 @@ import numpy as np
 
 from jelxl.analysis.budget import Budget, within_budget
 from jelxl.analysis.orders import OrderBook
-from jelxl.reading.account import Topic
+from jelxl.reading.account import Entry, Topic
 from jelxl.reading.catalogue import Catalogue
 from jelxl.reading.columns import from_pairs
 from jelxl.reading.completion import completed
@@ -55,7 +55,7 @@ def dated(catalogue: Catalogue) -> tuple[Catalogue, float]:
     return catalogue, today
 
 
-def _say_defaults(catalogue: Catalogue, results: Results) -> None:
+def _assumed_defaults(catalogue: Catalogue, results: Results) -> list[Entry]:
     """The blank inputs that decide what is ordered, where a planner may not know of them."""
     has, times_orders = catalogue.has_cell, ~np.isnan(results.number("order_now"))
     times_orders &= has("stock_on_hand")
@@ -78,17 +78,16 @@ def _say_defaults(catalogue: Catalogue, results: Results) -> None:
             "An item with no elasticity keeps its selling price.",
         ),
     )
-    for applies, sentence in defaults:
-        if applies.any():
-            catalogue.say(Topic.ASSUMED, sentence)
+    return [Entry(Topic.ASSUMED, sentence) for applies, sentence in defaults if applies.any()]
 
 
 def plan(catalogue: Catalogue, amount: float | None = None) -> Planned:
     catalogue, today = dated(catalogue)
     results = engine.solve(catalogue)
     chosen = choose_offers(catalogue, results)
-    catalogue = replace(catalogue, account=list(catalogue.account))
-    _say_defaults(catalogue, results)
+    catalogue = replace(
+        catalogue, account=catalogue.account + _assumed_defaults(catalogue, results)
+    )
     budget = (
         None if amount is None else within_budget(catalogue, results, amount, chosen & results.ok)
     )

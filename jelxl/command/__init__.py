@@ -17,6 +17,7 @@ from jelxl.command import terminal
 from jelxl.errors import InputError, NoSolution
 
 ALL_OK, SOME_NOT_OK, NOTHING_DONE = 0, 1, 2
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
 
 
 def _add_reading(parser: argparse.ArgumentParser, name: str, what: str) -> None:
@@ -218,8 +219,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, NoSolution) as error:
         trouble = str(error)
     except OSError as error:
-        closed = errno.EINVAL if sys.platform == "win32" else errno.EPIPE
-        if error.errno in (errno.EPIPE, closed) and error.filename is None:
+        if error.errno in _CLOSED_PIPE and error.filename is None:
             _stop_writing()  # the reader, such as `head`, has seen enough
             return ALL_OK
         is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

@@ -55,11 +55,8 @@ class _Table:
     def is_mostly_above(self, at: int, name: str) -> bool | None:
         """Whether a column is above the one that is read as `name`; None if they do not overlap."""
         places = {match.name: place for place, match in enumerate(self.matches) if match.label}
-        own, other, label = (
-            self.numbers(at),
-            self.numbers(places[name]),
-            self.matches[places[name]].label,
-        )
+        own, other = self.numbers(at), self.numbers(places[name])
+        label = self.matches[places[name]].label
         if label and label.unit.packs and "pack_size" in places:
             other = other / np.fmax(self.numbers(places["pack_size"]), 1)
         both = (own > 0) & (other > 0)

@@ -10,7 +10,7 @@ from jelxl.search.roots import rising_root
 from jelxl.trade import limits
 from jelxl.trade.books import Books, one_order
 from jelxl.trade.costs import Costs, Overheads, cycle
-from jelxl.trade.decay import HORIZON, area, grow, lasts
+from jelxl.trade.decay import HORIZON, grow, grow_and_area, lasts
 from jelxl.trade.demand import curve_of
 from jelxl.trade.findings import Columns, Findings
 from jelxl.trade.problem import Box, Plan, Problem, by_kind_of_list, first_terms, over_price
@@ -73,8 +73,8 @@ def _lengthening(
     """The log of what a longer cycle costs over what it saves. The best cycle makes it zero."""
 
     def added_stock(held_for: Floats) -> Floats:
-        """T·grow − area, with grow as t + θ·area."""
-        return time * held_for + (theta * time - 1) * area(theta, held_for)
+        cover, held = grow_and_area(theta, held_for)
+        return time * cover - held
 
     cost = carrying * added_stock(time)
     if credit:

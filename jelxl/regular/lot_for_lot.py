@@ -9,7 +9,7 @@ from jelxl.search.roots import rising_root
 from jelxl.trade import limits
 from jelxl.trade.books import Books
 from jelxl.trade.costs import cycle
-from jelxl.trade.decay import HORIZON, area, grow, lasts
+from jelxl.trade.decay import HORIZON, area, grow, grow_and_area, lasts
 from jelxl.trade.findings import Findings
 from jelxl.trade.problem import Plan, over_price
 from jelxl.vocabulary.fields import Given
@@ -141,8 +141,7 @@ def _longest_cycle(theta: Floats, theta_v: Floats, rho: Floats, enough: Floats) 
 def _lengthening(time: Floats, *terms: Floats) -> Floats:
     """The log of what a longer cycle costs the two firms over what it saves them."""
     theta, theta_v, demand, rate, carrying, keeping, ordering, setup, *published = terms
-    stocked = area(theta, time)
-    cover = time + theta * stocked
+    cover, stocked = grow_and_area(theta, time)
     share = cover * demand / rate
     making = lasts(-theta_v, share)
     held = area(-theta_v, making)

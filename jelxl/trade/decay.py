@@ -40,6 +40,12 @@ def area(theta: Floats | None, time: Floats) -> Floats:
     return shape
 
 
+def grow_and_area(theta: Floats, time: Floats) -> tuple[Floats, Floats]:
+    """Both from one exponential, since grow is t + θ·area."""
+    held = area(theta, time)
+    return time + theta * held, held
+
+
 def swelling(theta: Floats | None, time: Floats) -> Floats | float:
     """e^(θt): the units that it takes now to have one left after `time`."""
     return 1.0 if theta is None else np.exp(theta * time)

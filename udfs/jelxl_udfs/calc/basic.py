@@ -22,6 +22,7 @@ Private Function JelScript(scriptName As String) As Object
 End Function
 
 ' Under VBASupport a range arrives as an object. As values, one error in it would end the call.
+' The two loops cannot share a helper: passing such an object on to one fails.
 Private Function JelCall(fixed As Variant, more As Variant) As Variant
     Static script As Object
     Dim values(UBound(fixed) + UBound(more) + 1) As Variant, i As Long, j As Long
